@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from .i18n import _
@@ -77,8 +78,13 @@ class Origin:
     """The unit in which each field was read."""
     derived: set[str] = field(default_factory=set)
     """The fields whose values depend on more than their own cell and unit."""
-    keys: dict[str, int] = field(default_factory=dict)
-    """For each id, what identifies the feature in the layer, where that is known."""
+    listed: list[Iterable[Any]] = field(default_factory=lambda: [(), ()])
+    """The ids, then what identifies each of those features in the layer, where that is known."""
+
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """What identifies a feature in the layer, by its id."""
+        return dict(zip(*self.listed, strict=False))
 
 
 class Log:
@@ -142,6 +148,8 @@ class Log:
         """
         from .network.geometry import middles  # noqa: PLC0415 (keeps the plugin's start light)
 
+        if not len(rows):
+            return
         if at is None:
             at = middles(rows["geometry"].to_numpy() if "geometry" in rows else [None] * len(rows))
         for feature, kind, (x, y), *row in zip(

@@ -1,6 +1,7 @@
 """Turns a GeoDataFrame into QGIS fields and features."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -16,9 +17,10 @@ from qgis.core import (
     QgsGeometry,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QVariant
 
 from ..core.network.geometry import uniform
+from ..core.network.model import Array
 from ..core.report.layers import Layer
 from .compat import new_field
 
@@ -36,7 +38,7 @@ _TYPES: dict[str, tuple[str, Any]] = {
     ),
     "bytes": ("ByteArray", QByteArray),
 }
-_BATCH = 1000
+_BATCH = 500
 
 
 def to_qgis(crs: pyproj.CRS | None) -> QgsCoordinateReferenceSystem:
@@ -81,19 +83,37 @@ def wkb_type_of(layer: Layer) -> Any:
     return QgsWkbTypes.parseType(layer.geometry + "Z" * int(has_z))
 
 
-def feature_batches(rows: gpd.GeoDataFrame, *, reuse: bool = False) -> Iterator[list[QgsFeature]]:
-    """The rows as features, a thousand at a time. With `reuse`, each batch overwrites the last."""
+def _attributes(column: pd.Series) -> Array:
+    """A column to be copied into features. Values that repeat are converted for Qt only once."""
+    if column.dtype == float or pd.api.types.infer_dtype(column) == "string":
+        cells = column.to_numpy()
+        if len(pd.unique(cells[:: len(cells) // 200 + 1])) < min(50, len(cells) // 2):
+            with suppress(UnicodeError):
+                codes, distinct = pd.factorize(cells)
+                if (distinct[codes[codes >= 0]] == cells[codes >= 0]).all():
+                    return np.array([*map(QVariant, distinct.tolist()), None], dtype=object)[codes]
+        if column.dtype == float and not np.isnan(cells).any():
+            return np.asarray(cells)
+    values = np.empty(len(column), dtype=object)
+    values[:] = values_of(column)
+    return values
+
+
+def feature_batches(rows: gpd.GeoDataFrame) -> Iterator[list[QgsFeature]]:
+    """The rows as features, a few hundred at a time."""
     shapes = uniform(rows.geometry.to_numpy())
-    columns = [values_of(rows[name]) for name in rows.columns.drop("geometry")]
-    batch: list[QgsFeature] = []
-    geometry, nothing = QgsGeometry(), QgsGeometry()
+    columns = [_attributes(rows[name]) for name in rows.columns.drop("geometry")]
+    geometry = QgsGeometry()
     for start in range(0, len(rows), _BATCH):
         these = slice(start, start + _BATCH)
         wkbs = shapely.to_wkb(shapes[these]).tolist()
-        batch = batch[: len(wkbs)] if reuse and batch else [QgsFeature() for _wkb in wkbs]
-        for feature, wkb, *values in zip(batch, wkbs, *(c[these] for c in columns), strict=True):
+        batch = [QgsFeature() for _wkb in wkbs]
+        cells = np.empty((len(wkbs), len(columns)), dtype=object)
+        for at, column in enumerate(columns):
+            cells[:, at] = column[these]
+        for feature, wkb, values in zip(batch, wkbs, cells.tolist(), strict=True):
             if wkb is not None:
                 geometry.fromWkb(wkb)  # a feature keeps the geometry that it was given
-            feature.setGeometry(nothing if wkb is None else geometry)
+                feature.setGeometry(geometry)
             feature.setAttributes(values)
         yield batch

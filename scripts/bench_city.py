@@ -3,6 +3,7 @@
 import re
 import time
 import warnings
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 import bench_qgis
 import geopandas as gpd
 import numpy as np
-from bench_tools import PUBLIC, apart, bare_epanet, best_of, looped_town, peak_gb, report
+from bench_tools import PUBLIC, apart, bare_epanet, best_of, looped_town, peak_gb, report, worker
 
 import seguia
 
 SIZES = (1000, 10_000, 100_000)
 DEMAND_LS = 0.02
+ROUNDS = 5
 
 
 def _town(count: int, *, meshed: bool = False) -> dict[str, gpd.GeoDataFrame]:
@@ -46,28 +48,39 @@ def _wntr_layers(network: seguia.Network) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
-def _wntr_route(layers: Any) -> Any:
+def _wntr_route(layers: Any) -> tuple[float, Any]:
+    """Its seconds, and its pressures."""
     import wntr  # noqa: PLC0415 (slow, and large)
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return wntr.sim.EpanetSimulator(wntr.network.from_gis(layers)).run_sim().node["pressure"]
+        start = time.perf_counter()
+        results = wntr.sim.EpanetSimulator(wntr.network.from_gis(layers)).run_sim()
+        return time.perf_counter() - start, results.node["pressure"].iloc[0]
 
 
-def _side_by_side(count: int, meshed: bool) -> tuple[float, float, float]:
-    """Seconds of the core, of bare EPANET on an INP without its drawing, and of WNTR's route."""
+def _side_by_side(count: int, meshed: bool) -> tuple[dict[str, float], float]:
+    """The median seconds of each route, taking turns; then the peak memory of QGIS's."""
     layers = _town(count, meshed=meshed)
     for name, rows in layers.items():
         rows.to_file(f"{name}{count}.gpkg", VERSION="1.2")
     network, inp = seguia.read_network(**layers), Path(f"town{count}.inp")
     seguia.write_network(network, inp)
     inp.write_text(re.sub(r"\[(COORDINATES|VERTICES)\][^\[]*", "", inp.read_text()))
-    ours, bare = best_of(7, partial(seguia.analyse_network, network), partial(bare_epanet, inp))
-    theirs = _wntr_layers(network)
-    pressures, mine = _wntr_route(theirs).iloc[0], seguia.analyse_network(network).network.nodes
-    if np.abs(pressures[mine["id"]].to_numpy() - mine["press_m"]).max() > 0.01:
-        raise RuntimeError("the two routes do not solve the same town")
-    return ours, bare, best_of(1 + 2 * (count < SIZES[-1]), partial(_wntr_route, theirs))[0]
+    mine = seguia.analyse_network(network).network.nodes
+    with worker() as in_qgis, worker() as in_wntr:
+        pressures = in_wntr(_wntr_route, _wntr_layers(network))[1]
+        if np.abs(pressures[mine["id"]].to_numpy() - mine["press_m"]).max() > 0.01:
+            raise RuntimeError("the two routes do not solve the same town")
+        in_qgis(bench_qgis.layers_to_layers, count)
+        times = defaultdict(list)
+        for _round in range(ROUNDS):
+            times["wntr"].append(in_wntr(_wntr_route, _wntr_layers(network))[0])
+            times["qgis"].append(in_qgis(bench_qgis.layers_to_layers, count))
+            for _pair in range(2):
+                times["core"] += best_of(1, partial(seguia.analyse_network, network))
+                times["bare"] += best_of(1, partial(bare_epanet, inp))
+        return {name: float(np.median(all_)) for name, all_ in times.items()}, in_qgis(peak_gb)
 
 
 def _whole_job(count: int, rounds: int) -> tuple[dict[str, float], float, float]:
@@ -97,9 +110,9 @@ def _stages(stages: dict[str, float]) -> str:
 
 def towns() -> None:
     for count, meshed in (*((count, False) for count in SIZES), (SIZES[-1], True)):
-        ours, bare, theirs = apart(_side_by_side, count, meshed)
+        times, memory = apart(_side_by_side, count, meshed)
+        ours, bare, theirs, in_qgis = (times[name] for name in ("core", "bare", "wntr", "qgis"))
         name = f"{count:,} nodes" + ", one mesh" * meshed
-        in_qgis, memory = apart(bench_qgis.layers_to_layers, count)
         targets = (1.5, 8, 4, 1) if count == SIZES[-1] else (None,) * 4
         report(
             f"{name}: core over bare EPANET",

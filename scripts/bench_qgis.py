@@ -3,6 +3,7 @@
 import ctypes
 import os
 import time
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -118,6 +119,7 @@ def live_edit(edits: int) -> tuple[float, float]:
     return median(ours), median(theirs)
 
 
+@cache
 def _processing() -> Any:
     _start_qgis()
     import sys
@@ -136,15 +138,17 @@ def _processing() -> Any:
     return processing
 
 
-def layers_to_layers(count: int) -> tuple[float, float]:
-    """The seconds of analyse_network, from GeoPackage layers to temporary ones, and its
-    peak memory."""
+def layers_to_layers(count: int) -> float:
+    """The seconds of analyse_network, from GeoPackage layers to temporary ones."""
     processing = _processing()
-    from bench_tools import best_of, peak_gb
-
     given = {name.upper(): f"{name}{count}.gpkg" for name in ("nodes", "pipes")}
     given |= dict.fromkeys(("OUTPUT_NODES", "OUTPUT_LINKS"), "TEMPORARY_OUTPUT")
-    return best_of(4, lambda: processing.run("seguia:analyse_network", given))[0], peak_gb()
+    start = time.perf_counter()
+    outputs = processing.run("seguia:analyse_network", given)
+    seconds = time.perf_counter() - start
+    if outputs["OUTPUT_NODES"].featureCount() < 0.99 * count:
+        raise RuntimeError("the layers were not filled")
+    return seconds
 
 
 def voronoi_and_intersection() -> float:
@@ -163,8 +167,6 @@ def voronoi_and_intersection() -> float:
 def drawing() -> dict[str, tuple[float, float]]:
     """By view, the seconds to draw a result with its styles, and with QGIS's single symbols."""
     _start_qgis()
-    from functools import partial
-
     from bench_tools import best_of
     from qgis.core import (
         QgsExpressionContext,

@@ -3,8 +3,9 @@
 import ctypes
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -42,10 +43,17 @@ def report(
     print(f"{what:<58}{value:9.4g}  {verdict:<16}{detail}", flush=True)
 
 
-def apart(function: Callable[..., Any], *arguments: object) -> Any:
-    """Run in a new process, whose peak memory is its own."""
+@contextmanager
+def worker() -> Iterator[Callable[..., Any]]:
+    """What runs functions in one new process, whose peak memory is its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        yield lambda function, *arguments: pool.submit(function, *arguments).result()
+
+
+def apart(function: Callable[..., Any], *arguments: object) -> Any:
+    """Run a function in a process of its own."""
+    with worker() as run:
+        return run(function, *arguments)
 
 
 def peak_gb() -> float:

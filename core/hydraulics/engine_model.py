@@ -1,6 +1,7 @@
 """The part of a network that goes to the engine, under short ids of Seguia's own."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from ..io.inp.writer import inp_text
 from ..network import schema
 from ..network.model import Array, Network, is_kind, numbers, texts
-from ..network.references import frames, mentions, renamed, with_frames
+from ..network.references import mentions, renamed, with_frames
 from ..network.topology import degrees
 
 
@@ -34,29 +35,8 @@ def engine_model(network: Network, ends: Array, fed: Array) -> EngineModel:
     """
     live_links = fed[ends].all(axis=1) & (ends[:, 0] != ends[:, 1])
     live_nodes = degrees(len(fed), ends[live_links]) > 0
-    plain = {
-        name: pd.DataFrame({field: rows[field] for field in fields if field in rows}, copy=False)
-        for name, rows, fields in (
-            ("nodes", network.nodes, schema.NODES),
-            ("links", network.links, schema.LINKS),
-        )
-    }
     datum = _datum_m(network)
-    plain["nodes"] = plain["nodes"].assign(
-        **{name: numbers(network.nodes, name) - datum for name in ("elev_m", "head_m")}
-    )
-    network = with_frames(network, plain)
-    short_ids = {
-        name: _numbered(
-            name[0], np.arange(len(rows)) if name in plain else pd.factorize(rows["id"])[0]
-        )
-        for name, rows in frames(network).items()
-        if name in ("nodes", "links", "patterns", "curves")
-    }
-    # The ends are known by row, which spares looking them up by name.
-    unnamed = network.links.drop(columns=["from_node", "to_node"])
-    network = renamed(with_frames(network, {"links": unnamed}), short_ids)
-    network.links["from_node"], network.links["to_node"] = short_ids["nodes"][ends.T]
+    network = _renumbered(network, ends, datum)
     nodes = network.nodes if live_nodes.all() else network.nodes[live_nodes]
     links = network.links if live_links.all() else network.links[live_links]
     changed = _with_stand_ins(network, nodes, links)
@@ -88,20 +68,30 @@ def _datum_m(network: Network) -> float:
     )
 
 
-def _numbered(prefix: str, codes: Array) -> Array:
-    return np.array([f"{prefix}{code}" for code in codes.tolist()], dtype=object)
+def _renumbered(network: Network, ends: Array, datum_m: float) -> Network:
+    """The inputs alone, with levels above the datum, and nodes and links numbered from 1."""
+    nodes, links = (
+        {field: rows[field] for field in fields if field in rows}
+        for rows, fields in ((network.nodes, schema.NODES), (network.links, schema.LINKS))
+    )
+    nodes |= {name: numbers(network.nodes, name) - datum_m for name in ("elev_m", "head_m")}
+    del links["from_node"], links["to_node"]  # known by row, which spares looking them up by name
+    plain = {"nodes": pd.DataFrame(nodes, copy=False), "links": pd.DataFrame(links, copy=False)}
+    short_ids = {name: np.arange(1, len(rows) + 1) for name, rows in plain.items()}
+    for name in {"patterns", "curves"} & set(network.tables):
+        codes = pd.factorize(network.tables[name]["id"])[0]
+        short_ids[name] = np.array([f"{name[0]}{code}" for code in codes], dtype=object)
+    network = renamed(with_frames(network, plain), short_ids)
+    network.links["from_node"], network.links["to_node"] = ends.T + 1
+    return network
 
 
 def _with_stand_ins(
     network: Network, nodes: pd.DataFrame, links: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    def dead(target: str, live: pd.DataFrame, *more: str) -> list[str]:
-        named = {
-            n
-            for f, _field, names in mentions(network, target)
-            if f in ("controls", "rules")
-            for n in names
-        }
+    def dead(target: str, live: pd.DataFrame, *more: str) -> list[Any]:
+        found = mentions(network, target, within=("controls", "rules"))
+        named = {name for _frame, _field, names in found for name in names}
         wanted = pd.Series(sorted({*named, *more} - {""}), dtype=object)
         return list(wanted[~wanted.isin(live["id"])]) if len(wanted) else []
 
@@ -110,7 +100,7 @@ def _with_stand_ins(
         return {"nodes": nodes, "links": links}
     # A pool and a dead end, which also give EPANET the one junction that it insists on.
     pipes = [("x", "x0", "x1", "open")] + [(name, "x0", "x1", "closed") for name in dead_links]
-    pipes += [(f"x{name}", "x0", name, "closed") for name in dead_nodes]
+    pipes += [(f"x_{name}", "x0", name, "closed") for name in dead_nodes]
     more_links = pd.DataFrame(pipes, columns=["id", "from_node", "to_node", "status"])
     more_nodes = pd.DataFrame({"id": ["x1", "x0", *dead_nodes], "elev_m": 0.0, "head_m": 0.0})
     more_nodes["kind"] = ["junction"] + ["reservoir"] * (len(more_nodes) - 1)
@@ -123,7 +113,8 @@ def _with_stand_ins(
 
 def _engine_rows(written: pd.DataFrame, kinds: tuple[str, ...], live: Array) -> Array:
     """EPANET numbers features as it reads them, which is kind by kind."""
-    order = np.argsort(pd.Index(kinds).get_indexer(texts(written, "kind")), kind="stable")
-    rows = np.full(len(live), -1)
-    rows[live] = np.argsort(order)[: live.sum()]
+    order = np.concatenate([np.flatnonzero(is_kind(written, kind)) for kind in kinds])
+    places, rows = np.empty_like(order), np.full(len(live), -1)
+    places[order] = np.arange(len(order))
+    rows[live] = places[: live.sum()]
     return rows

@@ -27,6 +27,7 @@ LINK_FLOW, LINK_STATUS, LINK_ENERGY, LINK_QUALITY = 8, 11, 13, 14
 ITERATIONS = 0
 TRIALS, ACCURACY = 0, 1
 _FIRST_ERROR, _ILL_CONDITIONED = 100, 110
+_BATCH = 4096
 _parsing = threading.Lock()  # EPANET's reader uses strtok, which is not thread-safe
 
 
@@ -80,7 +81,7 @@ class Project:
     def __init__(self, handle: ctypes.c_void_p) -> None:
         # ctypes passes a reference as it is, but converts a pointer on every call.
         self._handle = ctypes.byref(ctypes.c_char.from_address(handle.value or 0))
-        self._buffer = (ctypes.c_double * 0)()
+        self._buffer = (ctypes.c_double * _BATCH)()
         self._slots: list[Any] = []
 
     def call(self, name: str, *arguments: Any) -> int:
@@ -119,16 +120,18 @@ class Project:
         indexes: Sequence[int] = (
             range(1, rows + 1) if isinstance(rows, int) else (rows + 1).tolist()
         )
-        if len(indexes) > len(self._slots):
-            self._buffer = (ctypes.c_double * len(indexes))()
-            self._slots = [ctypes.byref(self._buffer, 8 * i) for i in range(len(indexes))]
-        # EPANET 2.2 gives one value per call; starmap keeps the loop out of the interpreter, and
-        # zip lends it one tuple for all the calls.
-        same = itertools.repeat
-        calls = zip(same(self._handle), indexes, same(code), self._slots, strict=False)
-        if any(itertools.starmap(function, calls)):
-            raise refusal("engine", _("EPANET gave no results."))
-        return np.ctypeslib.as_array(self._buffer)[: len(indexes)].copy()
+        more = range(len(self._slots), min(len(indexes), _BATCH))
+        self._slots += [ctypes.byref(self._buffer, 8 * at) for at in more]
+        values, same = np.empty(len(indexes)), itertools.repeat
+        for start in range(0, len(indexes), _BATCH):
+            these = indexes[start : start + _BATCH]
+            # EPANET 2.2 gives one value per call; starmap keeps the loop out of the interpreter,
+            # and zip lends it one tuple for all the calls.
+            calls = zip(same(self._handle), these, same(code), self._slots, strict=False)
+            if any(itertools.starmap(function, calls)):
+                raise refusal("engine", _("EPANET gave no results."))
+            values[start : start + _BATCH] = np.asarray(self._buffer)[: len(these)]
+        return values
 
     def node_values(self, code: int, rows: int | Array) -> Array:
         """A value of the first `rows` nodes, or of these rows."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..i18n import _
 from ..io.inp.scale import Scale
-from ..network.model import Array, Network, is_kind, numbers, texts
+from ..network.model import Array, Network, is_kind, is_one_of, numbers, texts
 from ..network.options import Options
 from ..network.patterns import Demands, Factors
 from ..network.topology import joined_to
@@ -117,7 +117,7 @@ class Recorder:
         if not np.isfinite(head[model.node_rows >= 0]).all() or not np.isfinite(flow).all():
             raise epanet.not_solved()
         closed = (
-            texts(self._network.links, "status") == "closed"
+            is_one_of(self._network.links, "status", "closed")
             if step == 0
             else result.closed[0].copy()
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..i18n import _
 from ..network import schema
-from ..network.model import Array, Network, arranged, is_kind, numbers
+from ..network.model import Array, Network, arranged, is_kind, numbers, with_columns, without
 from ..problems import Log
 from .recording import Simulation
 
@@ -54,10 +54,10 @@ def velocities_ms(network: Network, flows_ls: Array) -> Array:
 
 def without_results(network: Network) -> Network:
     """The network without the result fields of an earlier run."""
-    nodes = network.nodes.drop(columns=list(schema.NODE_RESULTS), errors="ignore")
+    nodes = without(network.nodes, schema.NODE_RESULTS)
     head = np.where(is_kind(nodes, "reservoir"), numbers(nodes, "head_m"), np.nan)
-    links = network.links.drop(columns=list(schema.LINK_RESULTS), errors="ignore")
-    return replace(network, nodes=nodes.assign(head_m=head), links=links)
+    links = without(network.links, schema.LINK_RESULTS)
+    return replace(network, nodes=with_columns(nodes, head_m=head), links=links)
 
 
 def with_results(network: Network, run: Simulation, limits: Limits) -> Network:
@@ -79,6 +79,12 @@ def _hours(run: Simulation, steps: Array, values: Array) -> Array:
     return np.where(np.isnan(values), np.nan, run.times_s[steps] / 3600)
 
 
+def _verdicts(**cases: Array) -> Array:
+    """The name of the first case that holds for each feature, else "ok"."""
+    names = np.array([*cases, "ok"], dtype=object)
+    return np.asarray(names[np.select(list(cases.values()), list(range(len(cases))), -1)])
+
+
 def _node_results(network: Network, run: Simulation, limits: Limits) -> dict[str, Array]:
     nodes, pressure = network.nodes, pressures_m(network, run.head_m)
     least, most = np.fmin.reduce(pressure), np.fmax.reduce(pressure)
@@ -97,7 +103,7 @@ def _node_results(network: Network, run: Simulation, limits: Limits) -> dict[str
             is_kind(nodes, "reservoir"), numbers(nodes, "head_m"), _at(run.head_m, worst)
         ),
         "supply_ls": _at(run.supply_ls, worst),
-        "verdict": np.select([unsupplied, low, high], ["unsupplied", "low", "high"], "ok"),
+        "verdict": _verdicts(unsupplied=unsupplied, low=low, high=high),
     }
     if network.options.duration_h > 0:
         results |= {
@@ -129,9 +135,7 @@ def _link_results(network: Network, run: Simulation, limits: Limits) -> dict[str
         "veloc_ms": np.where(dry, np.nan, velocity),
         "hloss_m": np.where(dry, np.nan, loss),
         "hloss_mkm": np.where(dry | ~pipes, np.nan, 1000 * loss / numbers(links, "length_m")),
-        "verdict": np.select(
-            [dry, closed, low, high], ["unsupplied", "closed", "low", "high"], "ok"
-        ),
+        "verdict": _verdicts(unsupplied=dry, closed=closed, low=low, high=high),
     }
     if network.options.duration_h > 0:
         series = velocities_ms(network, run.flow_ls)

@@ -21,7 +21,9 @@ from ..network.model import (
     stacked,
     texts,
     true_shapes,
+    with_columns,
     with_shapes,
+    without,
 )
 from ..problems import Log, Origin
 from . import references
@@ -56,7 +58,7 @@ class Assembly:
 
         places = self.node_sheets + self._devices  # pipes may name a pump as if it were a node
         self._outline = self._draft([s.rows for s in places], [s.rows for s in self._lines])
-        keys = references.node_keys(places)
+        keys = references.NodeKeys(places)
         strict = self._has_nodes and not log.refused & {*_NODE_ROLES, "pumps", "valves"}
         self._ends = {
             s: references.resolve(s, keys, self._outline, strict=strict) for s in self._lines
@@ -74,8 +76,8 @@ class Assembly:
         if self._scale_unknown:
             points[:], lines[:] = None, None
         return Draft(
-            with_shapes(all_nodes.assign(_drawn=all_nodes.geometry.to_numpy()), points),
-            with_shapes(all_links.assign(_drawn=all_links.geometry.to_numpy()), lines),
+            with_shapes(with_columns(all_nodes, _drawn=all_nodes.geometry.to_numpy()), points),
+            with_shapes(with_columns(all_links, _drawn=all_links.geometry.to_numpy()), lines),
             np.full((len(all_links), 2), -1) if ends is None else ends,
             self._options.tolerance_m,
             self._log,
@@ -89,8 +91,8 @@ class Assembly:
         xy = np.vstack([self._outline.node_xy(), [np.nan, np.nan]])[self._ends[sheet][0]]
         return np.where(np.isnan(lengths), np.linalg.norm(xy[:, 0] - xy[:, 1], axis=1), lengths)
 
-    def joined(self) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, list[str]]:
-        """The nodes, the links, and the ids of the pumps and valves that were points."""
+    def joined(self) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, Array, list[str]]:
+        """The nodes, the links, their ends, and the ids of the devices that were points."""
         node_names: dict[str, str] = {}
         link_names: dict[str, str] = {}
         nodes = [with_user_columns(sheet, "nodes", node_names) for sheet in self.node_sheets]
@@ -98,16 +100,16 @@ class Assembly:
         devices = stacked(
             [self._empty, *(with_user_columns(s, "links", link_names) for s in self._devices)]
         )
-        ids = fresh_ids(devices["id"], [name for rows in nodes for name in rows["id"]])
+        ids = fresh_ids(devices["id"], (name for rows in nodes for name in rows["id"]))
         sites = devices[["id", "kind", "geometry"]].assign(id=ids, kind="junction", serves=0.0)
         ends = np.vstack([np.empty((0, 2), int), *(self._ends[s][0] for s in self._lines)])
         names = np.vstack([np.empty((0, 2), object), *(self._ends[s][1] for s in self._lines)])
         draft = self._draft([*nodes, sites], links, ends)
-        hosts = _choose_hosts(draft, len(sites))
+        hosts = _choose_hosts(draft, len(sites)) if len(sites) else np.empty(0, dtype=object)
         if not self._has_nodes and "nodes" not in self._log.refused:
             self._log.origins["junction"] = Origin(_("Created nodes"))
             _imply_nodes(draft, names)
-        draft.links = draft.links.assign(from_node=names[:, 0], to_node=names[:, 1])
+        draft.links = with_columns(draft.links, from_node=names[:, 0], to_node=names[:, 1])
         _drop_unwanted(draft, self._options)
         _separate_parts(draft)
         if "nodes" not in self._log.refused:
@@ -115,7 +117,7 @@ class Assembly:
             self._report_loose_ends(draft)
         _measure(draft)
         inserted = insert_devices(draft, devices, hosts) if len(devices) else []
-        return *_finished(draft), inserted
+        return *_finished(draft), draft.ends, inserted
 
     def _report_loose_ends(self, draft: Draft) -> None:
         links = draft.links
@@ -126,10 +128,11 @@ class Assembly:
             self._log.refused.add("nodes")
             return
         for end, field in enumerate(("from_node", "to_node")):
+            loose = links[draft.ends[:, end] < 0]
             self._log.each(
                 "error",
                 "no-end",
-                links[(draft.ends[:, end] < 0) & (texts(links, field) == "")],
+                loose[texts(loose, field) == ""],
                 _("It has neither a line nor a node for this end."),
                 _("Draw it, or name its node."),
                 field=field,
@@ -228,7 +231,7 @@ def _measure(draft: Draft) -> None:
     straight = shapely.length(straight_lines(draft.at_ends(draft.node_xy())[absent]))
     measured = np.where(is_drawn(lines[absent]), draft.plane.lengths(lines[absent]), straight)
     lengths[absent] = np.where(measured > 0, measured, np.nan)
-    draft.links = draft.links.assign(length_m=lengths)
+    draft.links = with_columns(draft.links, length_m=lengths)
     if count := (measured > 0).sum():
         text = _("Lengths measured on the map, in metres: {count}.")
         if draft.links.crs is None:
@@ -239,7 +242,7 @@ def _measure(draft: Draft) -> None:
 def _finished(draft: Draft) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The draft's frames with their references filled in and every feature drawn."""
     ids = draft.at_ends(texts(draft.nodes, "id"), "")
-    links = draft.links.assign(from_node=ids[:, 0], to_node=ids[:, 1])
+    links = with_columns(draft.links, from_node=ids[:, 0], to_node=ids[:, 1])
     frames = []
     for rows, dimension in ((draft.nodes, 0), (links, 1)):
         true, as_given = (
@@ -248,7 +251,7 @@ def _finished(draft: Draft) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
         )
         as_given = np.where(pd.isna(as_given), np.array(None), as_given)
         restored = ~is_drawn(true) & (shapely.get_dimensions(as_given) == dimension)
-        plain = rows.drop(columns=["_drawn", "_abandoned", "_service"], errors="ignore")
+        plain = without(rows, ("_drawn", "_abandoned", "_service"))
         frames.append(with_shapes(plain, np.where(restored, as_given, true)))
     nodes, links = draw_the_rest(frames[0], frames[1], draft.ends)
     if count := is_schematic(nodes).sum():

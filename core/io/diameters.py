@@ -153,7 +153,7 @@ def read_nominal(sheet: Sheet) -> Array:
 def _inner(sheet: Sheet, match: Match, bores: Array, metric: Array) -> Array:
     """`bores`, with those that are nominal replaced by the catalogue's inner diameters."""
     typed = as_texts(sheet.table.cells[match.column])
-    materials = sheet.rows.get("material", pd.Series([None] * len(sheet))).to_numpy(dtype=object)
+    materials = np.asarray(sheet.rows.get("material", np.full(len(sheet), None)), dtype=object)
     named = each_distinct(typed, material_in)
     if pd.notna(named).any():
         sheet.rows["material"] = materials = np.where(pd.isna(materials), named, materials)

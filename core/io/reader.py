@@ -113,7 +113,7 @@ def assemble(
         sheet.tell()
     progress(0.6)
 
-    nodes, links, inserted = assembly.joined()
+    nodes, links, ends, inserted = assembly.joined()
     settings = saved or Options()
     network = Network(nodes, links, small, replace(settings, headloss=formula or settings.headloss))
     network = gather_inline(network, guide)
@@ -121,7 +121,7 @@ def assemble(
         network = turn_devices(network, inserted, log)
     check_ids(network, log)
     if not log.refused:
-        Audit(network, log).quick()
+        Audit(network, log, None if inserted else ends).quick()
     progress(1.0)
     return replace(
         network, nodes=arranged(network.nodes, "nodes"), links=arranged(network.links, "links")

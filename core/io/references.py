@@ -1,12 +1,15 @@
 """Resolves the columns in which a link names its two nodes."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
 from ..i18n import _
 from ..network.connect import nearest, places
 from ..network.draft import TOUCH_M, Draft
-from ..network.geometry import line_ends
+from ..network.geometry import distances, line_ends
 from ..network.model import Array, positions, texts
 from .sheet import Sheet
 from .values import as_texts, each_distinct, fold, without_decimals
@@ -16,23 +19,36 @@ _AT_NODE_M = 5.0
 _MOST_CONFLICTS = 0.1
 
 
-def node_keys(sheets: list[Sheet]) -> list[Array]:
-    """Each set of names by which links may call the nodes of these sheets, the ids first."""
-    columns = [
-        {fold(m.column): m.column for field in ("id", "key") for m in sheet.candidates(field)}
-        for sheet in sheets
-    ]
-    keys = [np.concatenate([texts(sheet.rows, "id") for sheet in sheets] or [np.empty(0)])]
-    for name in dict.fromkeys(name for found in columns for name in found):
-        key = np.concatenate(
-            [
-                as_texts(sheet.table.cells[found[name]]) if name in found else [None] * len(sheet)
-                for sheet, found in zip(sheets, columns, strict=True)
-            ]
-        )
-        if not np.array_equal(key, keys[0]):
-            keys.append(np.where(pd.Series(key).duplicated(keep=False), np.array(None), key))
-    return keys
+class NodeKeys:
+    """Each set of names by which links may call the nodes of some sheets, the ids first."""
+
+    def __init__(self, sheets: list[Sheet]) -> None:
+        self._sheets = sheets
+        self._columns = [
+            {fold(m.column): m.column for field in ("id", "key") for m in sheet.candidates(field)}
+            for sheet in sheets
+        ]
+        self.ids = np.concatenate([texts(sheet.rows, "id") for sheet in sheets] or [np.empty(0)])
+
+    def __iter__(self) -> Iterator[Array]:
+        yield self.ids
+        yield from self._others
+
+    @cached_property
+    def _others(self) -> list[Array]:
+        keys = []
+        for name in dict.fromkeys(name for found in self._columns for name in found):
+            key = np.concatenate(
+                [
+                    as_texts(sheet.table.cells[found[name]])
+                    if name in found
+                    else [None] * len(sheet)
+                    for sheet, found in zip(self._sheets, self._columns, strict=True)
+                ]
+            )
+            if not np.array_equal(key, self.ids):
+                keys.append(np.where(pd.Series(key).duplicated(keep=False), np.array(None), key))
+        return keys
 
 
 def _loosely(text: str) -> str:
@@ -58,7 +74,7 @@ def named_ends(sheet: Sheet, field: str) -> dict[str, Array]:
     return {column: names for column, names in found.items() if not set(names) <= {None, "0"}}
 
 
-def resolve(sheet: Sheet, keys: list[Array], draft: Draft, *, strict: bool) -> tuple[Array, Array]:
+def resolve(sheet: Sheet, keys: NodeKeys, draft: Draft, *, strict: bool) -> tuple[Array, Array]:
     """For each end, its row among the nodes (-1 if unnamed or unknown), and its name.
 
     With `strict`, a name that no node has is an error.
@@ -69,8 +85,8 @@ def resolve(sheet: Sheet, keys: list[Array], draft: Draft, *, strict: bool) -> t
     names = np.full((len(sheet), 2), None, dtype=object)
 
     def gaps(found: Array) -> Array:
-        to_ends = np.linalg.norm(node_xy[found][:, None] - drawn, axis=2)
-        return np.asarray(np.nan_to_num(to_ends, nan=np.inf).min(axis=1))
+        nearer = np.fmin(*distances(node_xy[found][:, None], drawn).T)
+        return np.where(np.isnan(nearer), np.inf, nearer)
 
     for end, field in enumerate(_ENDS):
         columns, readings = named_ends(sheet, field), {}
@@ -93,7 +109,8 @@ def resolve(sheet: Sheet, keys: list[Array], draft: Draft, *, strict: bool) -> t
             if not better.all():
                 better |= gaps(found) < gaps(rows[:, end])
             rows[better, end] = found[better]
-            names[:, end] = np.where(names[:, end].astype(bool), names[:, end], columns[column])
+            unnamed = pd.isna(names[:, end])
+            names[unnamed, end] = columns[column][unnamed]
         for column, found in readings.items() if strict else ():
             wrong = (found < 0) | (found != rows[:, end])
             wrong[wrong] = pd.notna(columns[column][wrong])
@@ -102,7 +119,7 @@ def resolve(sheet: Sheet, keys: list[Array], draft: Draft, *, strict: bool) -> t
             settled = (rows[:, end] >= 0) & ((found < 0) | np.isfinite(gaps(rows[:, end])))
             near = nearest(node_xy, np.where(wrong[:, None], drawn[:, end], np.nan), _AT_NODE_M)
             hint = np.where(rows[:, end] >= 0, rows[:, end], near)
-            _report(sheet, column, columns[column], (wrong, settled, found >= 0), keys[0], hint)
+            _report(sheet, column, columns[column], (wrong, settled, found >= 0), keys.ids, hint)
     return rows, names
 
 

@@ -11,7 +11,7 @@ from shapely import GeometryType
 
 from ..i18n import N_, _
 from ..network.geometry import extent, is_drawn, points_at
-from ..network.model import Array
+from ..network.model import Array, with_columns, without
 from ..problems import Log
 from .sheet import Sheet
 from .table import ReadOptions, Table
@@ -69,7 +69,9 @@ def read_points(sheet: Sheet) -> None:
     )
     shapes[several] = shapely.get_geometry(shapes[several], 0)
     shapes[~is_drawn(shapes)] = None
-    sheet.rows = sheet.rows.set_geometry(gpd.GeoSeries(shapes, crs=sheet.table.shapes.crs))
+    sheet.rows = with_columns(
+        sheet.rows, geometry=gpd.GeoSeries(shapes, crs=sheet.table.shapes.crs)
+    )
 
 
 def merged_lines(shapes: Array) -> Array:
@@ -131,7 +133,7 @@ def align(
             sheet.log.error("crs", text, _("Set the right CRS (--crs)."), name)
             shapes = gpd.GeoSeries([None] * len(sheet))
         sheet.rows = gpd.GeoDataFrame(
-            sheet.rows.drop(columns="geometry"), geometry=shapes.to_numpy(), crs=crs
+            without(sheet.rows, ["geometry"]), geometry=shapes.to_numpy(), crs=crs
         )
     return crs
 

@@ -50,6 +50,11 @@ def _is_filled(cell: Any) -> bool:
     return cell not in (0, -1, *values.PLACEHOLDERS)
 
 
+def _has_any(column: pd.Series, counts: Callable[[Any], bool] = lambda _cell: True) -> bool:
+    """Whether any cell has a value that counts. The first few nearly always tell."""
+    return any(any(map(counts, cells.dropna().unique())) for cells in (column.iloc[:20], column))
+
+
 class Sheet:
     """One table in one role, such as the pipes."""
 
@@ -103,11 +108,11 @@ class Sheet:
                 self.log.error("mapping", text, cure, self.table.name, field)
             if not column:
                 return []
-        found = [m for m in self._matches if m.field == field and cells[m.column].notna().any()]
+        found = [m for m in self._matches if m.field == field and _has_any(cells[m.column])]
         own = [m for m in found if m.column == field and (self.is_own or "_" in field)]
         if own:
             return own
-        filled = [m for m in found if any(map(_is_filled, cells[m.column].dropna().unique()))]
+        filled = [m for m in found if _has_any(cells[m.column], _is_filled)]
         return sorted(filled or found, key=lambda match: match.rank)
 
     def take(self, field: str, column: str, unit: str = "") -> None:
@@ -148,13 +153,13 @@ class Sheet:
             text = _("Features without an id are named by their row, such as {id}.")
             self.log.note(text.format(id=ids[unnamed[0]]), self.table.name)
         self.rows["id"] = ids
-        self.origin.keys.update(zip(ids, self.table.keys, strict=False))
+        self.origin.listed[:] = ids, self.table.keys
 
     def text(self, field: str) -> Array | None:
         """A text field; None if the table lacks it."""
         for match in self.candidates(field):
             column = self.table.cells[match.column]
-            is_placeholder = match.column != field and not any(map(_is_filled, column.dropna()))
+            is_placeholder = match.column != field and not _has_any(column, _is_filled)
             if match.implies != "weak" and not is_placeholder:
                 self.take(field, match.column)
                 return as_texts(column)
@@ -171,7 +176,8 @@ class Sheet:
         known = {word: c for word, c in choices(listing).items() if c in allowed}
         known |= {fold(choice): choice for choice in allowed}
         for match in self.candidates(field):
-            typed = as_texts(self.table.cells[match.column])
+            codes, distinct = pd.factorize(self.table.cells[match.column].to_numpy(dtype=object))
+            typed = np.append(as_texts(pd.Series(distinct, dtype=object)), np.array(None))
             typed[each_distinct(typed, lambda t: t == "-1" or is_nothing(t)).astype(bool)] = None
             found = each_distinct(typed, lambda t: known.get(fold(values.without_decimals(t))))
             if match.implies == "weak" and pd.isna(found).all():
@@ -179,12 +185,12 @@ class Sheet:
             self.take(field, match.column)
             if match.implies != "weak" or field == "status":
                 self.report(
-                    pd.notna(typed) & pd.isna(found),
+                    (pd.notna(typed) & pd.isna(found))[codes],
                     field,
                     _("“{value}” is not understood."),
                     _("Use one of: {choices}.").format(choices=", ".join(allowed)),
                 )
-            return found
+            return np.asarray(found[codes])
         return None
 
     def flag(self, field: str) -> Array | None:

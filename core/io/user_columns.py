@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..network import schema
-from ..network.model import numbers, texts
+from ..network.model import numbers, texts, with_columns
 from .sheet import Sheet
 from .values import as_texts
 
@@ -27,8 +27,10 @@ def _typed(column: pd.Series) -> pd.Series:
 def _is_repeated(sheet: Sheet, name: str, spec: schema.Field) -> bool:
     """Whether Seguia's field of the same name already says all that a column says."""
     column = sheet.table.cells[name]
+    if name == spec.name and sheet.is_own and sheet.columns.get(name) == name:
+        return True
     given = column.notna().to_numpy()
-    if not given.any() or (name == spec.name and sheet.is_own and sheet.columns.get(name) == name):
+    if not given.any():
         return True
     if spec.type == "text":
         ours = texts(sheet.rows, spec.name)[given]
@@ -65,6 +67,4 @@ def with_user_columns(sheet: Sheet, layer: str, spelled: dict[str, str]) -> gpd.
                 free += "_orig"
             used.add(free.lower())
             kept[spelled.setdefault(free.lower(), free)] = column
-    return gpd.GeoDataFrame(
-        pd.concat([sheet.rows, pd.DataFrame(kept, index=cells.index)], axis=1), crs=sheet.rows.crs
-    )
+    return with_columns(sheet.rows, **kept)

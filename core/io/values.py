@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eE][+-]?\d{1,3})?\s*(\D.*)?
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _SIGNS = str.maketrans("−–٫٠١٢٣٤٥٦٧٨٩", "--.0123456789")
+_strip = np.frompyfunc(str.strip, 1, 1)
 
 
 class AmbiguousNumberError(ValueError):
@@ -54,10 +55,16 @@ def _text(value: Any) -> str | None:
 
 def as_texts(column: pd.Series) -> Array:
     """Cells as trimmed texts, None where empty. The number 12.0 is "12"."""
+    if column.dtype == float:
+        codes, distinct = pd.factorize(column.to_numpy())
+        return np.array([*map(_text, distinct.tolist()), None], dtype=object)[codes]
     cells = column.to_numpy(dtype=object)
     if pd.api.types.infer_dtype(cells, skipna=False) != "string":
         return each_distinct(cells, _text)
-    return np.array([cell.strip() or None for cell in cells.tolist()], dtype=object)
+    trimmed = np.asarray(_strip(cells))
+    if not all(trimmed.flat):
+        trimmed[trimmed == ""] = None
+    return trimmed
 
 
 def without_decimals(text: str) -> str:

@@ -6,7 +6,7 @@ import shapely
 
 from ..i18n import _
 from ..problems import Log
-from .geometry import Plane, line_ends, middles, point_xy
+from .geometry import Plane, distances, line_ends, middles, point_xy
 from .model import Array, Network, is_kind, link_ends, numbers, texts, true_shapes
 from .options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS
 from .topology import degrees, pieces
@@ -21,9 +21,13 @@ ROUGHNESS = {HAZEN_WILLIAMS: (50, 160), DARCY_WEISBACH: (1e-4, 10), CHEZY_MANNIN
 class Audit:
     """The checks, each of which logs warnings."""
 
-    def __init__(self, network: Network, log: Log) -> None:
+    def __init__(self, network: Network, log: Log, ends: Array | None = None) -> None:
         self._network, self._log = network, log
-        self._nodes, self._links, self._ends = network.nodes, network.links, link_ends(network)
+        self._nodes, self._links, self._ends = (
+            network.nodes,
+            network.links,
+            link_ends(network) if ends is None else ends,
+        )
         self._degree = degrees(len(self._nodes), self._ends)
         points, lines = true_shapes(self._nodes), true_shapes(self._links)
         self._plane = Plane(self._nodes.crs, points)
@@ -138,7 +142,7 @@ class Audit:
             drawn=(length / ratio)[odd],
         )
         nodes_xy = np.vstack([point_xy(self._points), [np.nan, np.nan]])[self._ends]
-        gaps = np.linalg.norm(nodes_xy - line_ends(self._lines)[..., :2], axis=2)
+        gaps = distances(nodes_xy, line_ends(self._lines))
         for end, field in enumerate(("from_node", "to_node")):
             far = gaps[:, end] > _NEAR_M
             log.each(
@@ -151,7 +155,7 @@ class Audit:
                     "empty."
                 ),
                 field=field,
-                node=texts(links, field)[far],
+                node=texts(links[far], field),
                 gap=gaps[far, end],
             )
 

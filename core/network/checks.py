@@ -6,7 +6,7 @@ import pandas as pd
 from ..i18n import N_, _
 from ..problems import Log, Severity
 from . import schema
-from .model import Array, Network, is_kind, link_ends, numbers, texts
+from .model import Array, Network, is_kind, is_one_of, link_ends, numbers, texts
 from .options import check_options
 from .table_checks import check_tables
 from .topology import degrees, joined_to, passable
@@ -32,12 +32,10 @@ _CURES = {
 def check_ids(network: Network, log: Log) -> None:
     """Report the ids that two nodes, or two links, share."""
     for rows in (network.nodes, network.links):
+        if len(set(rows["id"].tolist())) == len(rows):
+            continue
         repeats = rows[rows["id"].duplicated()]
-        firsts = (
-            rows.drop_duplicates("id").set_index("id")["kind"][repeats["id"]]
-            if len(repeats)
-            else []
-        )
+        firsts = rows.drop_duplicates("id").set_index("id")["kind"][repeats["id"]]
         log.each(
             "error",
             "duplicate-id",
@@ -72,9 +70,9 @@ def check_solvable(network: Network, log: Log, *, everywhere: bool = False) -> A
         fed[:] = True
     for rows, matters in ((nodes, fed[:-1]), (links, fed[ends].all(axis=1))):
         for kind, needed in _NEEDED.items():
-            for field, text in needed.items():
-                empty = np.isnan(numbers(rows, field))
-                empty[empty] = rows["kind"].to_numpy(object)[empty] == kind
+            these = is_kind(rows, kind)
+            for field, text in needed.items() if these.any() else ():
+                empty = these & np.isnan(numbers(rows, field))
                 if empty.any():
                     _report_missing(rows, kind, field, _(text), (empty, matters), log)
     return ends
@@ -115,7 +113,9 @@ def _check_values(rows: pd.DataFrame, fields: dict[str, schema.Field], log: Log)
         if name not in rows:
             continue
         if spec.choices:
-            bad = ~(rows[name].isin(spec.choices) | (rows[name].isna() & (name != "kind")))
+            bad = ~is_one_of(rows, name, *spec.choices)
+            if name != "kind":
+                bad[bad] = rows[name][bad].notna()
         elif spec.type == "real":
             values = numbers(rows, name)
             least = {"any": -_LARGEST, "not negative": 0, "positive": 1e-9}[spec.sign]
@@ -132,6 +132,8 @@ def _check_values(rows: pd.DataFrame, fields: dict[str, schema.Field], log: Log)
 def _check_ends(network: Network, ends: Array, log: Log) -> None:
     links = network.links
     for end, field in enumerate(("from_node", "to_node")):
+        if (ends[:, end] >= 0).all():
+            continue
         names = texts(links, field)
         # The reader leaves an end empty only when it has said why.
         unknown = (ends[:, end] < 0) & ((names != "") | (not log.of("error")))

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ..i18n import _
 from .draft import TOUCH_M, Draft
-from .geometry import line_ends, point_xy, points_at, with_ends
+from .geometry import distances, line_ends, point_xy, points_at, with_ends
 from .model import Array, is_kind, numbers, texts, with_shapes
 from .split import split_pipes
 from .topology import pieces
@@ -74,7 +74,7 @@ def _turn_backward_lines(draft: Draft) -> None:
     """Make each line run from its start node, so that flow arrows point the right way."""
     nodes, drawn = draft.at_ends(draft.node_xy()), draft.end_xy()
     as_drawn, turned = (
-        np.nansum(np.linalg.norm(nodes - ends, axis=2), axis=1) for ends in (drawn, drawn[:, ::-1])
+        np.nansum(distances(nodes, ends), axis=1) for ends in (drawn, drawn[:, ::-1])
     )
     backward = turned < as_drawn / 2
     if not backward.any():
@@ -145,12 +145,6 @@ def _drop_needless_pipes(draft: Draft) -> None:
     draft.log.each("repair", "zero-length", links[short], _("Dropped, as it has no length."))
 
     # Twins that a table names apart are parallel pipes; twins that only a drawing holds are not.
-    traits = [
-        *ends.T,
-        numbers(links, "diam_mm", 0),
-        texts(links, "status"),
-        np.where(draft.named.all(axis=1), texts(links, "id"), ""),
-    ]
     original = np.arange(len(links))
     twins = (
         pd.Series(ends[:, 0] * (len(draft.nodes) + 1) + ends[:, 1])
@@ -158,19 +152,25 @@ def _drop_needless_pipes(draft: Draft) -> None:
         .to_numpy()
     )
     if twins.any():
+        traits = [
+            *ends.T,
+            numbers(links, "diam_mm", 0),
+            texts(links, "status"),
+            np.where(draft.named.all(axis=1), texts(links, "id"), ""),
+        ]
         original[twins] = (
             pd.Series(original[twins]).groupby([t[twins] for t in traits]).transform("first")
         )
     copy = pipes & ~short & (original != np.arange(len(links)))
     copy[copy] = shapely.hausdorff_distance(lines[copy], lines[original[copy]]) <= draft.reach_m
     text = _("Dropped, as it repeats {other}.")
-    other = texts(links, "id")[original[copy]]
+    other = texts(links.iloc[original[copy]], "id")
     draft.log.each("repair", "duplicate", links[copy], text, other=other)
     draft.take_links(np.flatnonzero(~short & ~copy))
 
 
 def _move_ends(draft: Draft) -> None:
-    gaps = np.linalg.norm(draft.at_ends(draft.node_xy()) - draft.end_xy(), axis=2)
+    gaps = distances(draft.at_ends(draft.node_xy()), draft.end_xy())
     made = draft.at_ends(draft.made, empty=False)
     moved = (gaps > 0) & (~draft.named | (made & (gaps <= _NAMED_GAP_M)))
     rows = moved.any(axis=1)

@@ -1,5 +1,6 @@
 """A network while its pipes are being joined."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import geopandas as gpd
@@ -31,6 +32,7 @@ class Draft:
     """Which ends the user's table named, rather than the drawing."""
     made: Array = field(init=False)
     """Which nodes Seguia created."""
+    _known: dict[object, tuple[gpd.GeoDataFrame, Array]] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         self.plane = Plane(self.links.crs, np.concatenate([self.lines, self.nodes.geometry]))
@@ -49,16 +51,22 @@ class Draft:
 
     def node_xy(self) -> Array:
         """The nodes' coordinates in metres."""
-        return self.plane.xy(point_xy(self.nodes.geometry.to_numpy()))
+        return self._coordinates(self.nodes, point_xy)
 
     def end_xy(self) -> Array:
         """The coordinates in metres of the links' drawn ends."""
-        return self.plane.xy(line_ends(self.lines))
+        return self._coordinates(self.links, line_ends)
+
+    def _coordinates(self, rows: gpd.GeoDataFrame, find: Callable[[Array], Array]) -> Array:
+        """They are kept until the frame is replaced, as every step asks for them."""
+        if find not in self._known or self._known[find][0] is not rows:
+            self._known[find] = rows, self.plane.xy(find(rows.geometry.to_numpy()))
+        return self._known[find][1].copy()
 
     def at_ends(self, values: Array, empty: object = np.nan) -> Array:
         """A value of the nodes, for each link end."""
         padding = np.full((1, *values.shape[1:]), empty, dtype=values.dtype)
-        return np.concatenate([values, padding])[self.ends]
+        return np.concatenate([values, padding]).take(self.ends, axis=0)
 
     def degrees(self) -> Array:
         """How many link ends each node holds."""

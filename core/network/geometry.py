@@ -38,9 +38,14 @@ def line_ends(lines: Any) -> Array:
     xyz = shapely.get_coordinates(lines, include_z=True)
     counts = shapely.get_num_coordinates(lines)
     last, drawn = np.cumsum(counts) - 1, counts > 0
-    ends = np.full((len(lines), 2, 3), np.nan)
-    ends[drawn, 0], ends[drawn, 1] = xyz[(last - counts + 1)[drawn]], xyz[last[drawn]]
-    return ends
+    rows = np.where(drawn[:, None], np.column_stack([last - counts + 1, last]), -1)
+    return np.asarray(np.vstack([xyz, np.full(3, np.nan)]).take(rows, axis=0))
+
+
+def distances(xy: Array, other_xy: Array) -> Array:
+    """The distances between coordinates, whose x and y are on the last axis."""
+    east, north = xy[..., 0] - other_xy[..., 0], xy[..., 1] - other_xy[..., 1]
+    return np.asarray(np.sqrt(east * east + north * north))
 
 
 def straight_lines(ends_xy: Array) -> Array:
@@ -73,8 +78,9 @@ def middles(shapes: Any) -> Array:
 
 def extent(shapes: Any) -> Array:
     """West, south, east and north limits; NaN if nothing is drawn."""
-    drawn = np.asarray(shapes, dtype=object)[is_drawn(shapes)]
-    return np.asarray(shapely.total_bounds(drawn)) if len(drawn) else np.full(4, np.nan)
+    west, south, east, north = shapely.bounds(np.asarray(shapes, dtype=object)).reshape(-1, 4).T
+    lows = [np.fmin.reduce(side, initial=np.nan) for side in (west, south)]
+    return np.array(lows + [np.fmax.reduce(side, initial=np.nan) for side in (east, north)])
 
 
 def uniform(shapes: Array) -> Array:

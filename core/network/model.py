@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -87,9 +88,20 @@ def texts(rows: pd.DataFrame, name: str, default: str = "") -> Array:
     return np.asarray(values)
 
 
+def is_one_of(rows: pd.DataFrame, name: str, *words: str) -> Array:
+    """Which rows hold one of these words in a text column, which may be absent."""
+    if name not in rows or not len(rows) or not words:
+        return np.zeros(len(rows), dtype=bool)
+    # Such a column is mostly runs of one object, so only the first of each run is looked at.
+    cells = rows[name].to_numpy(dtype=object)
+    starts = np.flatnonzero(np.diff(np.frombuffer(cells.tobytes(), np.intp), prepend=0))
+    found = np.asarray(pd.Series(cells[starts], dtype=object).isin(words))
+    return np.repeat(found, np.diff(starts, append=len(cells)))
+
+
 def is_kind(rows: pd.DataFrame, *kinds: str) -> Array:
     """Which rows are of one of these kinds."""
-    return np.asarray(rows["kind"].isin(kinds))
+    return is_one_of(rows, "kind", *kinds)
 
 
 def is_schematic(rows: pd.DataFrame) -> Array:
@@ -104,19 +116,40 @@ def true_shapes(rows: gpd.GeoDataFrame) -> Array:
 
 def with_shapes(rows: gpd.GeoDataFrame, shapes: Array) -> gpd.GeoDataFrame:
     """The same rows with other geometries."""
-    return rows.set_geometry(gpd.GeoSeries(shapes, index=rows.index, crs=rows.crs))
+    return with_columns(rows, geometry=gpd.array.from_shapely(shapes, crs=rows.crs))
+
+
+def with_columns(rows: gpd.GeoDataFrame, /, **columns: Any) -> gpd.GeoDataFrame:
+    """As `assign`, but sharing the other columns with `rows` instead of copying them."""
+    rows = rows.copy(deep=False)
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def without(rows: gpd.GeoDataFrame, names: Iterable[str]) -> gpd.GeoDataFrame:
+    """The rows without any of these columns, sharing the others."""
+    rows = rows.copy(deep=False)
+    for name in rows.columns.intersection(list(names)):
+        del rows[name]
+    return rows
 
 
 def positions(ids: Any, wanted: Any) -> Array:
     """The position in `ids` of each wanted id: the first if it repeats, -1 if it is absent."""
     if not len(wanted):
         return np.empty(0, dtype=np.intp)
-    index = pd.Index(np.asarray(ids, dtype=object), dtype=object)
-    asked = pd.Index(np.asarray(wanted, dtype=object), dtype=object)
-    if index.is_unique and (index.inferred_type == "string" or not index.hasnans):
-        return np.asarray(index.get_indexer(asked))
+    ids, wanted = np.asarray(ids, dtype=object), np.asarray(wanted, dtype=object)
+    # factorize is twice as fast as an index, but takes only valid Unicode and reads up to a NUL.
+    with suppress(UnicodeError):
+        codes = pd.factorize(np.concatenate([ids, wanted]))[0]
+        if len(ids) and np.array_equal(codes[: len(ids)], np.arange(len(ids))):
+            rows = np.where(codes[len(ids) :] < len(ids), codes[len(ids) :], -1)
+            if (ids[rows[rows >= 0]] == wanted[rows >= 0]).all():
+                return rows
+    index = pd.Index(ids, dtype=object)
     first = np.flatnonzero(~index.duplicated() & index.notna())
-    return np.append(first, -1)[index[first].get_indexer(asked)]
+    return np.append(first, -1)[index[first].get_indexer(pd.Index(wanted, dtype=object))]
 
 
 def link_ends(network: Network) -> Array:
@@ -129,6 +162,8 @@ def link_ends(network: Network) -> Array:
 
 def fresh_ids(wanted: Any, taken: Any) -> list[str]:
     """The wanted ids, each with a suffix where it is already taken."""
+    if not len(wanted):
+        return []
     used, result = set(taken), []
     for name in wanted:
         candidate, suffix = name, 1
@@ -138,6 +173,13 @@ def fresh_ids(wanted: Any, taken: Any) -> list[str]:
         used.add(candidate)
         result.append(candidate)
     return result
+
+
+def _stored_texts(rows: pd.DataFrame, name: str) -> Array:
+    cells = texts(rows, name)
+    if not all(cells.flat):
+        cells[cells == ""] = None
+    return cells
 
 
 def arranged(
@@ -156,9 +198,7 @@ def arranged(
             flags = numbers(rows, name)
             ours[name] = pd.arrays.IntegerArray((flags > 0).astype(np.int32), np.isnan(flags))
         elif name in rows and spec.type == "text":
-            cells = texts(rows, name)
-            cells[cells == ""] = None
-            ours[name] = pd.Series(cells, dtype=object)
+            ours[name] = pd.Series(_stored_texts(rows, name), dtype=object)
         elif name in rows:
             ours[name] = numbers(rows, name)
         elif spec.always and layer in ("nodes", "links"):

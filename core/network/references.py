@@ -1,7 +1,8 @@
 """Every place where one part of a network names another."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,9 +43,11 @@ def with_frames(network: Network, changed: Mapping[str, pd.DataFrame]) -> Networ
     return replace(network, nodes=tables.pop("nodes"), links=tables.pop("links"), tables=tables)
 
 
-def mentions(network: Network, target: str) -> Iterator[tuple[str, str, Array]]:
+def mentions(
+    network: Network, target: str, within: Container[str] | None = None
+) -> Iterator[tuple[str, str, Array]]:
     """Each frame and field that names rows of `target`, with the names; "" where there is none."""
-    everything = frames(network)
+    everything = {n: rows for n, rows in frames(network).items() if within is None or n in within}
     for frame, field, only in REFERENCES[target]:
         if frame in everything and field in everything[frame]:
             names = texts(everything[frame], field)
@@ -53,19 +56,26 @@ def mentions(network: Network, target: str) -> Iterator[tuple[str, str, Array]]:
             yield frame, field, names
 
 
+def _following(old: pd.Series, new: Array, names: Any) -> Array:
+    rows = positions(old, names)
+    found = np.full(len(rows), "", dtype=object)
+    found[rows >= 0] = new[rows[rows >= 0]]
+    return found
+
+
 def renamed(network: Network, new_ids: Mapping[str, Array]) -> Network:
     """The network with other ids, given row by row, and every mention following."""
     changed = {name: rows.copy(deep=False) for name, rows in frames(network).items()}
     options = {}
     for target, new in new_ids.items():
-        old, padded = texts(frames(network)[target], "id"), np.append(new, "").astype(object)
+        old = frames(network)[target]["id"]
         changed[target]["id"] = new
         for frame, field, names in mentions(network, target):
             named = names != ""
             column = texts(changed[frame], field)
-            column[named] = padded[positions(old, names[named])]
+            column[named] = _following(old, new, names[named])
             changed[frame][field] = column
         for option in (name for name, of in OPTION_REFERENCES.items() if of == target):
             if name := getattr(network.options, option):
-                options[option] = padded[positions(old, [name])[0]]
+                options[option] = _following(old, new, [name])[0]
     return with_frames(network, changed).with_options(**options)

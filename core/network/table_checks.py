@@ -72,24 +72,20 @@ def check_tables(network: Network, log: Log) -> None:
 
 
 def _check_mentions(network: Network, report: _Reporter, log: Log) -> None:
-    ids = {name: texts(frames(network).get(name, pd.DataFrame()), "id") for name in REFERENCES}
+    ids = {name: np.asarray(frames(network).get(name, {}).get("id", ())) for name in REFERENCES}
     for target, known in ids.items():
         text = _("“{{value}}” is not in {table}.").format(table=target)
-        for frame, field, names in mentions(network, target):
-            if field not in ("from_node", "to_node") and frame != "labels":
-                unknown = names != ""
-                unknown[unknown] = positions(known, names[unknown]) < 0
-                report(
-                    frame,
-                    unknown,
-                    field,
-                    text,
-                    _("Correct it, or give the file of tables (--tables)."),
-                )
+        # The ends of links have a check of their own, and a label may lose its node.
+        within = set(frames(network)) - ({"links", "labels"} if target == "nodes" else set())
+        for frame, field, names in mentions(network, target, within):
+            unknown = names != ""
+            unknown[unknown] = positions(known, names[unknown]) < 0
+            cure = _("Correct it, or give the file of tables (--tables).")
+            report(frame, unknown, field, text, cure)
     for option, target in OPTION_REFERENCES.items():
         name = getattr(network.options, option)
         is_used = network.options.quality == "trace" if option == "trace_node" else bool(name)
-        if is_used and name not in ids[target]:
+        if is_used and name not in ids[target].tolist():
             text = _("The option {name} names “{value}”, which is not in {table}.")
             log.error(
                 "option", text.format(name=option, value=name, table=target), _("Correct it.")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph, csr_matrix
 
-from .model import Array, Network, is_kind, link_ends, numbers, texts
+from .model import Array, Network, is_kind, is_one_of, link_ends, numbers
 
 
 def graph(count: int, edges: Array, weights: Array | None = None) -> csr_matrix:
@@ -44,13 +44,14 @@ def controlled(network: Network) -> Array:
     """Which links a control, a rule or a pattern may open or close."""
     rules = network.table("rules")
     named = {*network.table("controls")["link"], *rules["id"][rules["object"] == "link"]}
-    return np.asarray(network.links["id"].isin(named)) | (texts(network.links, "pattern") != "")
+    follows = is_one_of(network.links, "pattern", *set(network.table("patterns")["id"]))
+    return follows | is_one_of(network.links, "id", *named)
 
 
 def passable(network: Network, ends: Array) -> Array:
     """Which links are open, or may be opened."""
     whole = (ends >= 0).all(axis=1)
-    return whole & ((texts(network.links, "status") != "closed") | controlled(network))
+    return whole & (~is_one_of(network.links, "status", "closed") | controlled(network))
 
 
 def _demand_sign(network: Network, sign: int) -> Array:
@@ -63,10 +64,11 @@ def _demand_sign(network: Network, sign: int) -> Array:
 def supplied(network: Network, ends: Array | None = None) -> Array:
     """Which nodes water can ever reach from a source, given closed and one-way links."""
     nodes, links = network.nodes, network.links
-    ends, status = link_ends(network) if ends is None else ends, texts(links, "status")
+    ends = link_ends(network) if ends is None else ends
     is_open = passable(network, ends)
-    regulating = np.isin(texts(links, "valve_type"), ("prv", "psv")) & (status != "open")
-    one_way = (status == "cv") | is_kind(links, "pump") | (regulating & ~controlled(network))
+    regulating = is_one_of(links, "valve_type", "prv", "psv") & ~is_one_of(links, "status", "open")
+    one_way = is_one_of(links, "status", "cv") | is_kind(links, "pump")
+    one_way |= regulating & ~controlled(network)
     arcs = np.vstack([ends[is_open], ends[is_open & ~one_way][:, ::-1]])
     fed = _downstream(~is_kind(nodes, "junction"), arcs)
     if fed.all():

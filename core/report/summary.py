@@ -8,7 +8,7 @@ import numpy as np
 from ..hydraulics.recording import Simulation
 from ..hydraulics.results import Limits
 from ..i18n import _
-from ..network.model import Network, is_kind, link_ends, numbers, positions, texts
+from ..network.model import Network, is_kind, is_one_of, link_ends, numbers, positions
 from ..network.options import DARCY_WEISBACH, Options
 from ..network.topology import pieces
 from ..problems import Problem
@@ -51,17 +51,15 @@ def problems_line(problems: Iterable[Problem]) -> str:
 
 def headline_figures(network: Network) -> dict[str, float | None]:
     """The figures of an analysed network that a model may branch on."""
-    junctions, timed = (
-        network.nodes[is_kind(network.nodes, "junction")],
-        "press_min" in network.nodes,
-    )
-    lowest = junctions["press_min" if timed else "press_m"].min()
-    highest = junctions["press_max" if timed else "press_m"].max()
+    nodes, timed = network.nodes, "press_min" in network.nodes
+    junctions = is_kind(nodes, "junction")
+    lowest = nodes["press_min" if timed else "press_m"][junctions].min()
+    highest = nodes["press_max" if timed else "press_m"][junctions].max()
     return {
         "LOWEST_PRESSURE": None if np.isnan(lowest) else float(lowest),
         "HIGHEST_PRESSURE": None if np.isnan(highest) else float(highest),
-        "NODES_OUT": int((junctions["verdict"] != "ok").sum()),
-        "PIPES_OUT": int(network.links["verdict"].isin(("low", "high")).sum()),
+        "NODES_OUT": int((junctions & ~is_one_of(nodes, "verdict", "ok")).sum()),
+        "PIPES_OUT": int(is_one_of(network.links, "verdict", "low", "high").sum()),
     }
 
 
@@ -92,7 +90,7 @@ def summary_lines(
         lines[0] += " " + _("Delivered in this run: {flow:.2f} L/s.").format(flow=delivered[0])
     lines += _extremes(network)
     lines += _verdicts(network, limits)
-    if (dry := texts(nodes, "verdict") == "unsupplied").any():
+    if (dry := is_one_of(nodes, "verdict", "unsupplied")).any():
         text = _("Unsupplied nodes: {count}, with a demand of {flow:.2f} L/s.")
         lines.append(text.format(count=dry.sum(), flow=demand[dry].sum()))
     if run.energy_kwh.any():
@@ -103,10 +101,9 @@ def summary_lines(
 
 
 def _extremes(network: Network) -> Iterator[str]:
-    junctions = network.nodes[is_kind(network.nodes, "junction")]
-    pipes = network.links[is_kind(network.links, "pipe")]
+    junctions, pipes = (network.nodes, "junction"), (network.links, "pipe")
     timed = network.options.duration_h > 0
-    for rows, field, when, pick, text in (
+    for (rows, kind), field, when, pick, text in (
         (
             junctions,
             "press_min" if timed else "press_m",
@@ -129,7 +126,7 @@ def _extremes(network: Network) -> Iterator[str]:
             _("Highest velocity: {value:.2f} m/s, in pipe {id}"),
         ),
     ):
-        values = numbers(rows, field)
+        values = np.where(is_kind(rows, kind), numbers(rows, field), np.nan)
         if np.isfinite(values).any():
             row = pick(values)
             hour = (
@@ -163,7 +160,7 @@ def _verdicts(network: Network, limits: Limits) -> Iterator[str]:
             ),
         ),
     ):
-        under, over = ((rows["verdict"].to_numpy() == verdict).sum() for verdict in ("low", "high"))
+        under, over = (is_one_of(rows, "verdict", verdict).sum() for verdict in ("low", "high"))
         yield text.format(
             low=low,
             high=high,

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...network.model import Array, Network, numbers, positions, texts
+from ...network.model import Array, Network, is_kind, numbers, positions, texts
 from ...network.options import EPANET_VISCOSITY_M2S
+from .engine_text import engine_lines, engine_number
 from .scale import Scale, curve_kinds, scaled
 from .settings import FORMULA_WORDS
 from .syntax import hours, number
 
 _COMMENT_BYTES = 250
+_IDS = ("id", "node", "from_node", "to_node")
 
 
 def one_line(text: str) -> str:
@@ -43,20 +45,30 @@ def _exact_clock(time_h: float) -> str:
 def inp_text(network: Network, *, for_engine: bool) -> str:
     """The INP text of a network whose ids EPANET accepts, in the units of its `inp_units`.
 
-    For the engine it has no drawing and none of the user's texts, and numbers have no decimal
-    mark, as in 125e-2: EPANET reads them with the process's locale, which may want a comma.
+    For the engine it has no drawing and none of the user's texts, and ids may be whole numbers.
     """
     writer = _Writer(scaled(network, Scale.of(network.options.inp_units).inverse()), for_engine)
     sections = [*writer.nodes(), *writer.links(), *writer.tables(), *writer.settings()]
     if not for_engine:
         title = [one_line(line).lstrip("[") for line in network.options.title.splitlines()]
         sections = [("TITLE", title), *sections, *writer.drawing()]
-    return (
-        "".join(f"[{name}]\n" + "\n".join([*lines, "", ""]) for name, lines in sections) + "[END]\n"
-    )
+    lines = [line for name, body in sections for line in (f"[{name}]", *body, "")]
+    return "\n".join([*lines, "[END]", ""])
 
 
 Section = tuple[str, Iterable[str]]
+
+
+def _taken(rows: pd.DataFrame, where: Array) -> pd.DataFrame:
+    return rows if where.all() else rows.take(np.flatnonzero(where))
+
+
+def _cells(rows: pd.DataFrame, column: str | Array) -> Array:
+    if not isinstance(column, str):
+        return column
+    if column not in rows or rows[column].dtype.kind not in "fiu":
+        return texts(rows, column)
+    return np.asarray(rows[column]) if column in _IDS else numbers(rows, column)
 
 
 class _Writer:
@@ -64,7 +76,7 @@ class _Writer:
         self._network, self._for_engine = network, for_engine
         self._options = network.options
         self._of = {
-            kind: pd.DataFrame(rows).take(np.flatnonzero(rows["kind"].to_numpy(object) == kind))
+            kind: _taken(pd.DataFrame(rows), is_kind(rows, kind))
             for rows, kinds in (
                 (network.nodes, ("junction", "reservoir", "tank")),
                 (network.links, ("pipe", "pump", "valve")),
@@ -74,30 +86,25 @@ class _Writer:
 
     def _number(self, value: float) -> str:
         """To 15 digits, which gives back a file's own number after its units went both ways."""
-        if not self._for_engine:
-            return f"{value:.15g}"
-        digits, exponent = f"{value:.14e}".split("e")
-        return f"{digits.replace('.', '')}e{int(exponent) - 14}"
+        return engine_number(value) if self._for_engine else f"{value:.15g}"
 
     def _numbers(self, values: Array) -> Array:
         codes, distinct = pd.factorize(np.nan_to_num(values))
-        if not self._for_engine or not len(distinct):
-            return np.array([self._number(value) for value in distinct], dtype=object)[codes]
-        exponents = np.floor(np.log10(np.maximum(np.abs(distinct), 1e-200))).astype(int) - 14
-        digits = np.rint(distinct / 10.0**exponents).astype(np.int64)
-        written = [f"{d}e{e}" for d, e in zip(digits.tolist(), exponents.tolist(), strict=True)]
-        return np.array(written, dtype=object)[codes]
+        return np.array([self._number(value) for value in distinct], dtype=object)[codes]
+
+    def _block(self, rows: pd.DataFrame, *columns: Any, comment: str = "") -> list[str]:
+        """The lines of `_lines`, which for the engine stay in one text."""
+        if not self._for_engine or not len(rows):
+            return self._lines(rows, *columns, comment=comment)
+        return [engine_lines([_cells(rows, column) for column in columns])]
 
     def _lines(self, rows: pd.DataFrame, *columns: Any, comment: str = "") -> list[str]:
         """One line per row. A column is a field's name, or an array of texts or numbers."""
-        cells = []
-        for column in columns:
-            values = column
-            if isinstance(column, str):
-                is_number = column in rows and rows[column].dtype.kind == "f"
-                values = numbers(rows, column) if is_number else texts(rows, column)
-            cells.append((self._numbers(values) if values.dtype.kind == "f" else values).tolist())
-        if comment in rows and not self._for_engine:
+        values = [_cells(rows, column) for column in columns]
+        if self._for_engine:
+            return engine_lines(values).splitlines()
+        cells = [(self._numbers(v) if v.dtype.kind == "f" else v).tolist() for v in values]
+        if comment in rows:
             cells.append([text and f";{one_line(text)}" for text in texts(rows, comment)])
         return list(map("\t".join, zip(*cells, strict=True)))
 
@@ -116,7 +123,7 @@ class _Writer:
         demand = numbers(junctions, "demand_ls", 0)
         yield (
             "JUNCTIONS",
-            self._lines(junctions, "id", "elev_m", demand, "pattern", comment="descr"),
+            self._block(junctions, "id", "elev_m", demand, "pattern", comment="descr"),
         )
         yield "RESERVOIRS", self._lines(reservoirs, "id", "head_m", "pattern", comment="descr")
         level, curve = numbers(tanks, "level_m"), texts(tanks, "vol_curve")
@@ -147,7 +154,7 @@ class _Writer:
         length = numbers(pipes, "length_m") * (1 + self._options.singular_pct / 100)
         loss, status = numbers(pipes, "minor_loss", 0), texts(pipes, "status", "open")
         columns: tuple[Any, ...] = (*ends, length, "diam_mm", "roughness", loss, status)
-        yield "PIPES", self._lines(pipes, *columns, comment="descr")
+        yield "PIPES", self._block(pipes, *columns, comment="descr")
 
         curve, speed, pattern = (
             texts(pumps, "curve"),
@@ -178,9 +185,9 @@ class _Writer:
     def tables(self) -> Iterator[Section]:
         network, junctions = self._network, self._of["junction"]
         extra = network.table("demands")
-        listed = junctions["id"].isin(extra["node"]) | (
-            (texts(junctions, "category") != "") & (not self._for_engine)
-        )
+        listed = junctions["id"].isin(extra["node"].tolist())
+        if not self._for_engine:
+            listed |= texts(junctions, "category") != ""
         first = junctions[listed].assign(node=junctions["id"][listed])
         yield (
             "DEMANDS",
