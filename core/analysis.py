@@ -38,6 +38,8 @@ def allocate_demands(
 ) -> Result:
     """Share demand among the nodes. Raises `DataError` with every reason it cannot."""
     log = Log() if log is None else log
+    # The result is the caller's to edit, so it may share no column with the input.
+    network = replace(network, nodes=network.nodes.copy(), links=network.links.copy())
     allocator = Allocator(without_results(network), demand, log)
     log.raise_errors()
     allocated = allocator.allocate(progress)

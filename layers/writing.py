@@ -1,8 +1,10 @@
 """Turns a GeoDataFrame into QGIS fields and features."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
+from itertools import compress
 from typing import Any
 
 import geopandas as gpd
@@ -38,7 +40,8 @@ _TYPES: dict[str, tuple[str, Any]] = {
     ),
     "bytes": ("ByteArray", QByteArray),
 }
-_BATCH = 500
+_BATCH = 150
+"""Few enough features at a time to stay in the processor's cache."""
 
 
 def to_qgis(crs: pyproj.CRS | None) -> QgsCoordinateReferenceSystem:
@@ -94,26 +97,34 @@ def _attributes(column: pd.Series) -> Array:
                     return np.array([*map(QVariant, distinct.tolist()), None], dtype=object)[codes]
         if column.dtype == float and not np.isnan(cells).any():
             return np.asarray(cells)
+        if pd.api.types.infer_dtype(cells, skipna=False) == "string":
+            return np.asarray(cells)
     values = np.empty(len(column), dtype=object)
     values[:] = values_of(column)
     return values
 
 
-def feature_batches(rows: gpd.GeoDataFrame) -> Iterator[list[QgsFeature]]:
-    """The rows as features, a few hundred at a time."""
+def _each(method: Any, *arguments: Iterable[Any]) -> None:
+    """Call a method on many objects, without a loop in the interpreter."""
+    deque(map(method, *arguments), maxlen=0)
+
+
+def feature_batches(rows: gpd.GeoDataFrame, *, reuse: bool = False) -> Iterator[list[QgsFeature]]:
+    """The rows as features, in small batches. With `reuse`, each batch overwrites the last."""
     shapes = uniform(rows.geometry.to_numpy())
     columns = [_attributes(rows[name]) for name in rows.columns.drop("geometry")]
-    geometry = QgsGeometry()
+    batch: list[QgsFeature] = []
+    geometries = [QgsGeometry() for _shape in shapes[:_BATCH]]  # a feature keeps what it is given
     for start in range(0, len(rows), _BATCH):
         these = slice(start, start + _BATCH)
         wkbs = shapely.to_wkb(shapes[these]).tolist()
-        batch = [QgsFeature() for _wkb in wkbs]
+        batch = batch[: len(wkbs)] if reuse and batch else [QgsFeature() for _wkb in wkbs]
         cells = np.empty((len(wkbs), len(columns)), dtype=object)
         for at, column in enumerate(columns):
             cells[:, at] = column[these]
-        for feature, wkb, values in zip(batch, wkbs, cells.tolist(), strict=True):
-            if wkb is not None:
-                geometry.fromWkb(wkb)  # a feature keeps the geometry that it was given
-                feature.setGeometry(geometry)
-            feature.setAttributes(values)
+        if not all(wkbs):
+            geometries = [QgsGeometry() for _geometry in geometries]
+        _each(QgsGeometry.fromWkb, compress(geometries, wkbs), filter(None, wkbs))
+        _each(QgsFeature.setGeometry, batch, geometries)
+        _each(QgsFeature.setAttributes, batch, cells.tolist())
         yield batch

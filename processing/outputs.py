@@ -211,7 +211,7 @@ class Outputs:
         )
         done = 0
         try:
-            for batch in feature_batches(rows):
+            for batch in feature_batches(rows, reuse=True):
                 progress(done / len(rows))
                 if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
                     raise unwritable(self._target(parameters[name]), sink.lastError())

@@ -245,14 +245,15 @@ def _finished(draft: Draft) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     links = with_columns(draft.links, from_node=ids[:, 0], to_node=ids[:, 1])
     frames = []
     for rows, dimension in ((draft.nodes, 0), (links, 1)):
-        true, as_given = (
-            rows.geometry.to_numpy(),
-            rows.reindex(columns=["_drawn"]).to_numpy(object)[:, 0],
-        )
-        as_given = np.where(pd.isna(as_given), np.array(None), as_given)
-        restored = ~is_drawn(true) & (shapely.get_dimensions(as_given) == dimension)
+        shapes = rows.geometry.to_numpy()
         plain = without(rows, ("_drawn", "_abandoned", "_service"))
-        frames.append(with_shapes(plain, np.where(restored, as_given, true)))
+        if "_drawn" in rows and len(undrawn := np.flatnonzero(~is_drawn(shapes))):
+            shapes, as_given = shapes.copy(), rows["_drawn"].to_numpy(object)[undrawn]
+            as_given = np.where(pd.isna(as_given), np.array(None), as_given)
+            fits = shapely.get_dimensions(as_given) == dimension
+            shapes[undrawn[fits]] = as_given[fits]
+            plain = with_shapes(plain, shapes)
+        frames.append(plain)
     nodes, links = draw_the_rest(frames[0], frames[1], draft.ends)
     if count := is_schematic(nodes).sum():
         text = _("Nodes with schematic positions, which are not places on the ground: {count}.")

@@ -105,4 +105,5 @@ def _by_row(rows: sqlite3.Cursor) -> tuple[list[int], gpd.GeoSeries, Array]:
 def _typed(cells: list[Any], dtype: str | None) -> pd.Series:
     if dtype == "Int64" and (whole := np.array(cells)).dtype.kind == "i":
         return pd.Series(whole, dtype=dtype)
-    return pd.Series(cells, dtype=object).astype(dtype)
+    column = pd.Series(np.array(cells, dtype=object), dtype=object)
+    return column if dtype == "object" else column.astype(dtype)

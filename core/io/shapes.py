@@ -77,6 +77,8 @@ def read_points(sheet: Sheet) -> None:
 def merged_lines(shapes: Array) -> Array:
     """Lines with the parts that touch joined, in their own direction where they share one."""
     shapes = np.where(is_drawn(shapes), shapes, np.array(None))
+    if (shapely.get_type_id(shapes) <= GeometryType.POLYGON).all():
+        return shapes
     for directed in (True, False):
         several = (shapely.get_num_geometries(shapes) > 1) & (shapely.length(shapes) > 0)
         shapes[several] = shapely.line_merge(shapes[several], directed=directed)

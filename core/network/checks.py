@@ -63,19 +63,28 @@ def check_solvable(network: Network, log: Log, *, everywhere: bool = False) -> A
     _check_devices(network, ends, log)
     _check_tanks(network, log)
 
+    _check_needed(network, ends, log, everywhere=everywhere)
+    return ends
+
+
+def _check_needed(network: Network, ends: Array, log: Log, *, everywhere: bool) -> None:
+    nodes, gaps = network.nodes, []
+    for kind, needed in _NEEDED.items():
+        rows = nodes if kind in schema.NODE_KINDS else network.links
+        these = is_kind(rows, kind)
+        for field, text in needed.items():
+            if (empty := these & np.isnan(numbers(rows, field))).any():
+                gaps.append((rows, kind, field, text, empty))
+    if not gaps:
+        return
     fed = np.append(joined_to(~is_kind(nodes, "junction"), ends[passable(network, ends)]), False)
     if everywhere:
         fed[:-1] |= degrees(len(nodes), ends) > 0
     if log.of("error"):
         fed[:] = True
-    for rows, matters in ((nodes, fed[:-1]), (links, fed[ends].all(axis=1))):
-        for kind, needed in _NEEDED.items():
-            these = is_kind(rows, kind)
-            for field, text in needed.items() if these.any() else ():
-                empty = these & np.isnan(numbers(rows, field))
-                if empty.any():
-                    _report_missing(rows, kind, field, _(text), (empty, matters), log)
-    return ends
+    for rows, kind, field, text, empty in gaps:
+        matters = fed[:-1] if rows is nodes else fed[ends].all(axis=1)
+        _report_missing(rows, kind, field, _(text), (empty, matters), log)
 
 
 def _report_missing(

@@ -14,6 +14,7 @@ _GRID_TOLERANCE = 1e-3
 
 def is_drawn(shapes: Any) -> Array:
     """Which geometries exist and are not empty."""
+    shapes = np.asarray(shapes, dtype=object)
     return np.asarray(~(shapely.is_missing(shapes) | shapely.is_empty(shapes)))
 
 

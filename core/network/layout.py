@@ -19,6 +19,8 @@ def draw_the_rest(
     nodes: gpd.GeoDataFrame, links: gpd.GeoDataFrame, ends: Array
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """Give a geometry to every feature without one, and mark those that are schematic."""
+    if is_drawn(nodes.geometry.array).all() and is_drawn(links.geometry.array).all():
+        return nodes, links
     points, lines = nodes.geometry.to_numpy().copy(), links.geometry.to_numpy().copy()
     xy, joined = point_xy(points), (ends >= 0).all(axis=1)
     unplaced = np.isnan(xy[:, 0])

@@ -76,13 +76,11 @@ def numbers(rows: pd.DataFrame, name: str, default: float = np.nan) -> Array:
 def texts(rows: pd.DataFrame, name: str, default: str = "") -> Array:
     """A text column, with `default` where it or a value is absent."""
     if name not in rows:
-        return np.full(len(rows), default, dtype=object)
+        return np.array([default], dtype=object).repeat(len(rows))
     values = rows[name].to_numpy(dtype=object)
     if pd.api.types.infer_dtype(values, skipna=False) == "string":  # far quicker than isna
         return np.array(values)
     absent = pd.isna(values)
-    if absent.all():
-        return np.full(len(rows), default, dtype=object)
     values = values.copy()
     values[absent] = default
     return np.asarray(values)
@@ -94,8 +92,11 @@ def is_one_of(rows: pd.DataFrame, name: str, *words: str) -> Array:
         return np.zeros(len(rows), dtype=bool)
     # Such a column is mostly runs of one object, so only the first of each run is looked at.
     cells = rows[name].to_numpy(dtype=object)
-    starts = np.flatnonzero(np.diff(np.frombuffer(cells.tobytes(), np.intp), prepend=0))
+    addresses = np.frombuffer(cells.tobytes(), np.intp)
+    starts = np.append(0, np.flatnonzero(addresses[1:] != addresses[:-1]) + 1)
     found = np.asarray(pd.Series(cells[starts], dtype=object).isin(words))
+    if found.all() or not found.any():
+        return np.full(len(cells), found[0])
     return np.repeat(found, np.diff(starts, append=len(cells)))
 
 
@@ -176,10 +177,13 @@ def fresh_ids(wanted: Any, taken: Any) -> list[str]:
 
 
 def _stored_texts(rows: pd.DataFrame, name: str) -> Array:
-    cells = texts(rows, name)
-    if not all(cells.flat):
-        cells[cells == ""] = None
-    return cells
+    cells = rows[name].to_numpy(dtype=object).copy()
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        cells[pd.isna(cells)] = None
+    elif all(cells.flat):
+        return np.asarray(cells)
+    cells[cells == ""] = None
+    return np.asarray(cells)
 
 
 def arranged(
@@ -214,7 +218,9 @@ def stacked(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     """The rows of all frames, with the columns of all, each keeping its type where it can."""
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     if len(frames) == 1:
-        return frames[0].reset_index(drop=True)
+        alone = frames[0].copy(deep=False)
+        alone.index = pd.RangeIndex(len(alone))
+        return alone
     starts = np.cumsum([0, *map(len, frames)])
     columns = {}
     for name in dict.fromkeys(name for frame in frames for name in frame if name != "geometry"):

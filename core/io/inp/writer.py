@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...network.model import Array, Network, is_kind, numbers, positions, texts
+from ...network.model import Array, Network, is_kind, is_one_of, numbers, positions, texts
 from ...network.options import EPANET_VISCOSITY_M2S
 from .engine_text import engine_lines, engine_number
 from .scale import Scale, curve_kinds, scaled
@@ -152,8 +152,10 @@ class _Writer:
         pipes, pumps, valves = (self._of[kind] for kind in ("pipe", "pump", "valve"))
         ends = ("id", "from_node", "to_node")
         length = numbers(pipes, "length_m") * (1 + self._options.singular_pct / 100)
-        loss, status = numbers(pipes, "minor_loss", 0), texts(pipes, "status", "open")
-        columns: tuple[Any, ...] = (*ends, length, "diam_mm", "roughness", loss, status)
+        loss = numbers(pipes, "minor_loss", 0)
+        columns: tuple[Any, ...] = (*ends, length, "diam_mm", "roughness")
+        if not self._for_engine or loss.any() or not is_one_of(pipes, "status", "open").all():
+            columns += (loss, texts(pipes, "status", "open"))
         yield "PIPES", self._block(pipes, *columns, comment="descr")
 
         curve, speed, pattern = (
