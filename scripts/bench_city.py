@@ -185,6 +185,7 @@ def panning() -> None:
             None,
             f"{ours:.2f} s, {plain:.2f} s",
         )
+    report("Panning it: the window's longest pause, s", apart(bench_qgis.longest_pause), None, "")
 
 
 def bwsn() -> None:

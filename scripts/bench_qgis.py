@@ -4,6 +4,7 @@ import ctypes
 import os
 import time
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -162,6 +163,37 @@ def voronoi_and_intersection() -> float:
         {"INPUT": cells["OUTPUT"], "OVERLAY": "zones.gpkg", "OUTPUT": "memory:"},
     )
     return time.perf_counter() - start
+
+
+def longest_pause() -> float:
+    """The most seconds for which a window stops answering while the styled city is panned."""
+    _start_qgis()
+    from qgis.core import QgsVector, QgsVectorLayer
+    from qgis.gui import QgsMapCanvas
+    from qgis.PyQt.QtCore import QEventLoop, QTimer
+
+    layers = [QgsVectorLayer(f"map.gpkg|layername={name}", name) for name in ("nodes", "links")]
+    canvas, loop, clock, ticks = QgsMapCanvas(), QEventLoop(), QTimer(), []
+    canvas.setParallelRenderingEnabled(True)
+    canvas.setDestinationCrs(layers[0].crs())
+    canvas.setLayers(layers)
+    canvas.resize(1400, 900)
+    canvas.show()
+    clock.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    clock.start(5)
+    for share in (1.0, 0.2, 0.03):
+        view = layers[0].extent().scaled(share)
+        for step in range(1, 7):  # most moves come before the last one is drawn
+            canvas.setExtent(view)
+            canvas.setCenter(view.center() + QgsVector(view.width() * step / 20, 0))
+            canvas.refresh()
+            QTimer.singleShot(400, loop.quit)
+            loop.exec()
+        while canvas.isDrawing():
+            QTimer.singleShot(50, loop.quit)
+            loop.exec()
+    _KEPT.extend([canvas, layers])
+    return max(later - earlier for earlier, later in pairwise(ticks))
 
 
 def drawing() -> dict[str, tuple[float, float]]:

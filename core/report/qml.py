@@ -16,6 +16,8 @@ _SHAPES = {
     "cross": ("cross_fill", 45),
 }
 
+_OUTLINE_MM = 0.15
+
 _APPARENT_SCALE = "(@map_extent_width * 5)"
 """That of a map 20 cm wide. Without a CRS, QGIS's own scale takes the units for degrees."""
 
@@ -120,7 +122,11 @@ def _marker(shape: str, colour: str, size_mm: float, level: int = 0, **computed:
     name, angle = _SHAPES.get(shape, (shape, 0))
     outline = INK if shape == "circle" else "#ffffff"
     settings = {"name": name, "angle": angle, "color": _rgba(colour), "size": size_mm}
-    settings |= {"outline_color": _rgba(outline), "outline_width": 0.15, "scale_method": "diameter"}
+    settings |= {
+        "outline_color": _rgba(outline),
+        "outline_width": _OUTLINE_MM,
+        "scale_method": "diameter",
+    }
     return _part("SimpleMarker", settings, level=level, **computed)
 
 
@@ -148,11 +154,18 @@ def _line(name: str, band: Band, width_mm: str) -> Markup:
 
 def _band_symbol(name: str, band: Band, theme: Theme, fields: _Fields, crowding: str) -> Markup:
     if theme.geometry == "LineString":
-        return _line(name, band, fields.width)
+        return _line(name, band, f"{fields.width} * {crowding}")
     if theme.geometry == "Point":
         is_source = band.colour == INK
         level = 2 if is_source else int(band.symbol != "circle")
-        size = {} if is_source else {"size": f"{band.size_mm} * {crowding}"}
+        size = (
+            {}
+            if is_source
+            else {
+                "size": f"{band.size_mm} * {crowding}",
+                "outlineWidth": f"{_OUTLINE_MM} * {crowding}",
+            }
+        )
         return _symbol(
             name, "marker", _marker(band.symbol, band.colour, band.size_mm, level, **size)
         )
@@ -169,9 +182,9 @@ def _renderer(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: boo
         key = uuid.uuid5(uuid.NAMESPACE_OID, f"{theme.geometry}{number}")
         return tag("rule", key=f"{{{key}}}", symbol=number, label=label, filter=condition, **more)
 
-    # Markers shrink where the usual pipe is drawn too short for them.
-    scale = "@map_scale" if has_crs else _APPARENT_SCALE
-    crowding = f"coalesce(clamp(0.4, {_scale(usual_length_m, 6)} / {scale}, 1), 1)"
+    # Symbols shrink where the usual pipe is drawn too short for them.
+    scale, room_mm = _map_scale(has_crs), 6 if theme.geometry == "Point" else 3
+    crowding = f"coalesce(clamp(0.3, {_scale(usual_length_m, room_mm)} / {scale}, 1), 1)"
     rules = [rule(i, band.label, fields.filter(band)) for i, band in enumerate(theme.bands)]
     symbols = [
         _band_symbol(str(i), band, theme, fields, crowding) for i, band in enumerate(theme.bands)
@@ -194,6 +207,10 @@ def _renderer(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: boo
         symbols.append(_symbol(name, "line", _in_the_middle(name, head, 3, turn=True)))
     root = tag("rules", *rules, key=f"{{{uuid.uuid5(uuid.NAMESPACE_OID, theme.geometry)}}}")
     return tag("renderer-v2", root, tag("symbols", *symbols), type="RuleRenderer", symbollevels=0)
+
+
+def _map_scale(has_crs: bool) -> str:
+    return "@map_scale" if has_crs else _APPARENT_SCALE
 
 
 def _scale(length_m: float, drawn_mm: float) -> int:
@@ -250,6 +267,8 @@ def _labelling(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: bo
             obstacle=1,
             obstacleFactor=1,
         ),
+        # Features are weighed as obstacles even where no label is shown, which doubles the drawing.
+        tag("dd_properties", _computed({"IsObstacle": f"{_map_scale(has_crs)} < {limit}"})),
     )
     return tag("labeling", settings, type="simple")
 
