@@ -19,6 +19,7 @@ from .core.i18n import _
 from .core.problems import DataError, Log, digest
 
 if TYPE_CHECKING:
+    from .core.demand.allocation import Demand
     from .core.io.table import ReadOptions
     from .core.network.model import Network
     from .core.result import Result
@@ -95,33 +96,34 @@ def _read(given: argparse.Namespace, log: Log) -> tuple[Network, ReadOptions]:
     return assemble(given.input or None, layers, given.tables, options, log), options
 
 
-def _run(given: argparse.Namespace, log: Log) -> int:
-    from .core.analysis import analyse_network
+def _read_for_solving(given: argparse.Namespace, log: Log) -> tuple[Network, Demand]:
     from .core.demand.allocation import Demand
-    from .core.hydraulics.results import Limits
     from .core.settings import SETTABLE, with_settings
 
     network, options = _read(given, log)
-    network = with_settings(network, {name: getattr(given, name) for name in SETTABLE}, log)
-    demand = Demand(**_picked(given, Demand), reading=options)
+    network = with_settings(network, {name: getattr(given, name, None) for name in SETTABLE}, log)
+    return network, Demand(**_picked(given, Demand), reading=options)
+
+
+def _run(given: argparse.Namespace, log: Log) -> int:
+    from .core.analysis import analyse_network
+    from .core.hydraulics.results import Limits
+
+    network, demand = _read_for_solving(given, log)
     result = analyse_network(network, demand, Limits(**_picked(given, Limits)), log=log)
     _deliver(result, log, [given.out, given.series], given.map, given.out.stem)
     return 0
 
 
 def _size(given: argparse.Namespace, log: Log) -> int:
-    from .core.demand.allocation import Demand
     from .core.design.pipes import size_pipes
     from .core.design.prices import read_prices
     from .core.design.sizing.brief import Brief
     from .core.design.sizing.search import Effort
     from .core.report.notes.pipes import sizing_lines
-    from .core.settings import SETTABLE, with_settings
 
-    network, options = _read(given, log)
-    network = with_settings(network, {name: getattr(given, name, None) for name in SETTABLE}, log)
-    demand = Demand(**_picked(given, Demand), reading=options)
-    prices = read_prices(given.catalogue, options, log)
+    network, demand = _read_for_solving(given, log)
+    prices = read_prices(given.catalogue, demand.reading, log)
     brief, effort = Brief(**_picked(given, Brief)), Effort(**_picked(given, Effort))
     sizing = size_pipes(network, demand, prices, brief, effort, log)
     sizing.result.write(given.out)

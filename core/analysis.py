@@ -62,6 +62,8 @@ def _prepare(
         check_size(network, log)
         log.raise_errors()
     allocated = allocator.allocate(progress)
+    for line in settings_lines(allocated.options):
+        log.note(line)
     return Result(allocated, (), allocator.service_areas, allocator.unallocated_ls), ends
 
 
@@ -102,8 +104,6 @@ class Analysis:
         check_limits(limits, log)
         ready, ends = _prepare(network, demand, log, part(progress, 0, 0.4), over_time=True)
         network = ready.network
-        for line in settings_lines(network.options):
-            log.note(line)
         self._before_solving = tuple(log)
         self._last = replace(ready, limits=limits)
         simulation = self._solver.solve(network, ends, log, part(progress, 0.4, 0.95))

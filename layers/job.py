@@ -20,7 +20,6 @@ from ..core.io.table import ReadOptions
 from ..core.network.model import Array, Network
 from ..core.problems import Log, refusal
 from ..core.progress import Progress, part
-from ..core.report.summary import settings_lines
 from ..core.result import Result
 from ..core.settings import SETTABLE, with_settings
 from .compat import from_qt
@@ -107,10 +106,7 @@ class Job:
     def prepared(self) -> Result:
         """The network with the user's settings and its demands, checked and ready to be solved."""
         network = self.network_with_settings()
-        ready = prepared(network, self.demand(), self.log, part(self.progress, 0.3, 0.4))
-        for line in settings_lines(ready.network.options):
-            self.log.note(line)
-        return ready
+        return prepared(network, self.demand(), self.log, part(self.progress, 0.3, 0.4))
 
     def main(self, *, downhill: bool) -> Main:
         """The main of a transmission tool, from the map or from typed numbers."""

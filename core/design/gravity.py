@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..i18n import _
+from ..io.units import METRES_PER_BAR
 from ..network.model import Array, numbers
 from ..problems import refusal
-from .main import METRES_PER_BAR, Main
+from .main import Main
 from .prices import STANDARD_MM
 
 CLASSES_BAR = (6, 10, 16, 25, 40, 63, 100)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..hydraulics.friction import kinetic_m, linear_loss_m
+from ..hydraulics.friction import kinetic_m, linear_loss_m, velocity_ms
 from ..i18n import _
 from ..io.values import as_texts, each_distinct
 from ..io.vocabulary import material_in, recognise
@@ -15,7 +15,6 @@ from ..problems import Log, refusal
 from .prices import first_numbers
 from .route import Ground, Route, route_along, straight_route, whole_path
 
-METRES_PER_BAR = 10.197
 USUAL_ROUGHNESS_MM = 0.1
 _IRRELEVANT = ("orphan", "default-roughness", "island", "node-created")
 
@@ -170,3 +169,13 @@ def main_of(
             roughness=np.where(by_material, usual_roughness(known, DARCY_WEISBACH), roughness)
         )
     return Main(replace(route, pipes=pipes), *_levels(brief, route, downhill), options, roughness)
+
+
+def warn_of_velocity(
+    flow_ls: float, diam_mm: float, usual_ms: tuple[float, float], log: Log
+) -> None:
+    """Warn if water runs outside the velocities that are usual in this kind of main."""
+    speed, (low, high) = velocity_ms(flow_ls, diam_mm), usual_ms
+    if not low <= speed <= high:
+        text = _("Water runs at {speed:.2f} m/s in {size:g} mm, outside {low:g} to {high:g} m/s.")
+        log.warn("velocity", text.format(speed=speed, size=diam_mm, low=low, high=high))

@@ -12,7 +12,7 @@ from ..io.table import ReadOptions, Source
 from ..network import schema
 from ..network.model import Array, numbers
 from ..problems import Log, refusal
-from .main import Main
+from .main import Main, warn_of_velocity
 
 VELOCITIES_MS = (0.6, 2.0)
 
@@ -115,12 +115,7 @@ def size_rising_main(
             _("The cheapest size is at one end of the price list."),
             _("Add sizes beyond it."),
         )
-    if not VELOCITIES_MS[0] <= (speed := rows["veloc_ms"][best]) <= VELOCITIES_MS[1]:
-        text = _("Water runs at {speed:.2f} m/s in {size:g} mm, outside {low:g} to {high:g} m/s.")
-        log.warn(
-            "velocity",
-            text.format(speed=speed, size=bores[best], low=VELOCITIES_MS[0], high=VELOCITIES_MS[1]),
-        )
+    warn_of_velocity(brief.flow_ls, bores[best], VELOCITIES_MS, log)
     if to_crest[best] > to_end[best] + 0.01:
         text = _(
             "A high point of the route sets the head, {more:.2f} m above what the delivery needs."

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy.signal import find_peaks
-from scipy.sparse import csgraph
 
 from ..i18n import _
 from ..network.geometry import point_xy
@@ -23,7 +22,8 @@ from ..network.model import (
     positions,
     texts,
 )
-from ..network.topology import degrees, graph, outwards, pieces
+from ..network.topology import degrees, outwards, pieces
+from ..network.ways import Steps, Ways
 from ..problems import Log, refusal
 
 Ground = Callable[[gpd.GeoSeries], Array]
@@ -144,21 +144,17 @@ def path_through(network: Network, stops: Sequence[str]) -> tuple[Array, Array]:
             else _("A path needs two nodes or more.")
         )
         raise refusal("path", text, _("Give node ids in order, set apart by commas."))
-    lengths = numbers(network.links, "length_m", 0) + 1e-6
     usable = np.flatnonzero(texts(network.links, "status") != "closed")
-    link_of = {frozenset(ends[k]): k for k in usable[np.argsort(-lengths[usable], kind="stable")]}
-    usable = np.array(list(link_of.values()), dtype=int)
-    links, nodes = graph(len(network.nodes), ends[usable], lengths[usable]), [rows[0]]
+    ways = Ways(len(network.nodes), ends, usable, numbers(network.links, "length_m", 0) + 1e-6)
+    steps: Steps = []
     for (start, name), (stop, other) in pairwise(zip(rows, stops, strict=True)):
-        towards = csgraph.dijkstra(links, False, stop, return_predecessors=True)[1]
-        if towards[start] < 0 and start != stop:
+        leg = ways.up(start, ways.tree(stop)[1])
+        if not leg and start != stop:
             text = _("No open pipe leads from {start} to {end}.").format(start=name, end=other)
             raise refusal("path", text, _("Choose other nodes."))
-        while nodes[-1] != stop:
-            nodes.append(towards[nodes[-1]])
-    return np.array([link_of[frozenset(pair)] for pair in pairwise(nodes)], dtype=int), np.array(
-        nodes
-    )
+        steps += leg
+    nodes = [rows[0], *(ends[link, int(way > 0)] for link, way in steps)]
+    return np.array([link for link, _way in steps], dtype=int), np.array(nodes)
 
 
 def whole_path(network: Network, log: Log) -> tuple[Array, Array]:

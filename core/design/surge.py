@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..i18n import _
+from ..io.units import METRES_PER_BAR
 from ..network.model import Array
 from ..problems import Log, refusal
 from ..progress import Progress, part
-from .main import METRES_PER_BAR, Main
+from .main import Main
 from .pumps import vapour_m
 from .route import Route
 from .transient import Closure, Line, Transient, Trip, simulate

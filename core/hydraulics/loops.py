@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import csgraph
 
 from ..network.model import Array, Network, is_kind, is_schematic, numbers
-from ..network.topology import graph, pieces
-
-Steps = list[tuple[int, int]]
-"""Links in the order walked, each with 1 where it is walked from its start, else -1."""
+from ..network.topology import pieces
+from ..network.ways import Steps, Ways
 
 
 @dataclass(frozen=True)
@@ -40,14 +37,15 @@ def find_loops(network: Network, ends: Array, rows: Array) -> list[Loop]:
     count, lines = len(network.nodes), network.links.geometry.to_numpy()
     piece = pieces(count, ends[rows])
     wanted = len(rows) - count + len(np.unique(piece))
-    paths = _Paths(count, ends, rows, numbers(network.links, "length_m"))
+    lengths = numbers(network.links, "length_m")
+    paths = Ways(count, ends, rows, 1 + lengths / lengths[rows].sum())  # fewest pipes, then metres
     walks: list[Steps] = []
     if not is_schematic(network.links).any() and (shapely.length(lines[rows]) > 0).all():
         walks = _independent(
             (w for w in _faces(ends, rows, lines) if _signed_area(w, lines) < 0), wanted
         )
     if len(walks) < wanted:  # pipes cross without joining, or there is no map
-        walks = _independent(iter([*walks, *paths.short_cycles()]), wanted)
+        walks = _independent(iter([*walks, *_short_cycles(paths, rows)]), wanted)
     walks = [w if _signed_area(w, lines) <= 0 else [(k, -way) for k, way in w[::-1]] for w in walks]
     loops = [Loop(walk) for walk in sorted(walks, key=lambda walk: sorted(walk))]
     sources = np.flatnonzero(~is_kind(network.nodes, "junction"))
@@ -99,46 +97,20 @@ def _independent(walks: Iterator[Steps], wanted: int) -> list[Steps]:
     return kept
 
 
-class _Paths:
-    """Shortest ways, by the number of pipes and then by length."""
-
-    def __init__(self, count: int, ends: Array, rows: Array, lengths: Array) -> None:
-        self._ends, self._rows = ends, rows
-        self._weights = 1 + lengths / lengths[rows].sum()
-        self._link = {frozenset(ends[link]): link for link in rows[::-1]}
-        self._single = np.array(list(self._link.values()), dtype=int)
-        self._count = count
-
-    def tree(self, root: int, without: int = -1) -> tuple[Array, Array]:
-        rows = self._single[self._single != without]
-        links = graph(self._count, self._ends[rows], self._weights[rows])
-        reach, above = csgraph.dijkstra(links, False, root, return_predecessors=True)
-        return reach, above
-
-    def up(self, node: int, above: Array) -> Steps:
-        steps = []
-        while above[node] >= 0:
-            link = self._link[frozenset((node, above[node]))]
-            steps.append((link, 1 if self._ends[link, 0] == node else -1))
-            node = above[node]
-        return steps
-
-    def short_cycles(self) -> list[Steps]:
-        """The shortest loop through each link; then those of one tree, which complete any set."""
-        shortest = []
-        for link in self._rows:
-            if back := self.up(self._ends[link, 1], self.tree(self._ends[link, 0], link)[1]):
-                shortest.append([(link, 1), *back])
-        links = graph(self._count, self._ends[self._single])
-        roots = np.unique(pieces(self._count, self._ends[self._single]), return_index=True)[1]
-        above = csgraph.dijkstra(links, False, roots, True, min_only=True)[1]
-        fundamental = []
-        for link in self._rows:
-            down, back = (self.up(node, above) for node in self._ends[link])
-            walk = [(link, 1), *back, *((k, -way) for k, way in down[::-1])]
-            fundamental.append([(k, way) for k, way in walk if (k, -way) not in walk])
-        return [
-            walk
-            for walks in (shortest, fundamental)
-            for walk in sorted(walks, key=lambda w: sum(self._weights[k] for k, _way in w))
-        ]
+def _short_cycles(ways: Ways, rows: Array) -> list[Steps]:
+    """The shortest loop through each link; then those of one tree, which complete any set."""
+    shortest = []
+    for link in rows:
+        start, end = ways.ends[link]
+        if back := ways.up(end, ways.tree(start, without=link)[1]):
+            shortest.append([(link, 1), *back])
+    above, fundamental = ways.forest(), []
+    for link in rows:
+        down, back = (ways.up(node, above) for node in ways.ends[link])
+        walk = [(link, 1), *back, *((k, -way) for k, way in down[::-1])]
+        fundamental.append([(k, way) for k, way in walk if (k, -way) not in walk])
+    return [
+        walk
+        for walks in (shortest, fundamental)
+        for walk in sorted(walks, key=lambda w: sum(ways.weights[k] for k, _way in w))
+    ]

@@ -5,6 +5,7 @@ from functools import cache
 from .values import fold
 
 FOOT_M = 0.3048
+METRES_PER_BAR = 10.1972
 _GALLON_L = 3.785411784
 _METRE = (1.0, "metre metres meter meters metro metros")
 _FOOT = (FOOT_M, "feet foot pied pieds pies pes")
@@ -38,8 +39,8 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     },
     "pressure": {
         "m": (1.0, "mce mca mh2o"),
-        "bar": (10.1972, "bars"),
-        "kPa": (0.101972, ""),
+        "bar": (METRES_PER_BAR, "bars"),
+        "kPa": (METRES_PER_BAR / 100, ""),
         "psi": (0.70307, ""),
     },
     "velocity": {"m/s": (1.0, ""), "ft/s": (FOOT_M, "fps")},

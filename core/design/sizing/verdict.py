@@ -10,10 +10,10 @@ from ...hydraulics.friction import velocity_ms
 from ...hydraulics.results import ROUNDING, Limits
 from ...hydraulics.warm import Engines
 from ...i18n import _
+from ...io.units import METRES_PER_BAR
 from ...network.model import Array, Network, is_kind, numbers
 from ...problems import DataError, Log, refusal
 from ...result import Result
-from ..main import METRES_PER_BAR
 from .brief import Brief
 from .problem import MARGIN_M, Bench, Problem, State
 from .search import Search

@@ -65,7 +65,6 @@ class Workers:
         self._problem, self._engines = problem, engines
         self._processes: dict[int, subprocess.Popen[bytes] | None] = {}
         self._turn, self._starting = threading.Lock(), threading.Lock()
-        self.started = 0
 
     def _start(self) -> None:
         root, flags = (
@@ -86,7 +85,6 @@ class Workers:
                 env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
                 creationflags=flags,
             )
-            self.started += 1
         _send(process.stdin, self._problem)
 
     def attempt(self, warm: Warm, task: Task) -> Outcome:

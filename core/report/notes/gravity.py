@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...design.gravity import Gravity, Section, along
-from ...design.main import Main
+from ...design.main import Main, warn_of_velocity
 from ...hydraulics.friction import velocity_ms
 from ...i18n import _
 from ...problems import Log
@@ -20,7 +20,7 @@ from .route import (
     stretch_words,
 )
 
-_FASTEST_MS, _SLOWEST_MS, _SLACK_M = 2.0, 0.5, 0.01
+_VELOCITIES_MS, _SLACK_M = (0.5, 2.0), 0.01
 
 
 def _warn(
@@ -53,15 +53,7 @@ def _warn(
             _("Lay a higher class there."),
         )
     for one in sections:
-        speed = velocity_ms(brief.flow_ls, one.diam_mm)
-        if not _SLOWEST_MS <= speed <= _FASTEST_MS:
-            text = _(
-                "Water runs at {speed:.2f} m/s in {size:g} mm, outside {low:g} to {high:g} m/s."
-            )
-            log.warn(
-                "velocity",
-                text.format(speed=speed, size=one.diam_mm, low=_SLOWEST_MS, high=_FASTEST_MS),
-            )
+        warn_of_velocity(brief.flow_ls, one.diam_mm, _VELOCITIES_MS, log)
 
 
 def gravity_study(

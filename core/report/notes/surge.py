@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...design.main import METRES_PER_BAR
 from ...design.surge import VESSEL_MARGIN, Hammer, Surge
 from ...design.waves import joukowsky_m, michaud_m
 from ...hydraulics.friction import velocity_ms
 from ...i18n import _
+from ...io.units import METRES_PER_BAR
 from ...network.model import Array
 from ...problems import Log
 from ..note import Block, grid

@@ -1,4 +1,5 @@
 import itertools
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -208,11 +209,15 @@ def test_where_no_design_works_it_says_where_and_why(town, brief, words):
 
 
 def test_without_an_interpreter_to_start_the_design_is_the_same(monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
+    )
     apart = size(grid_town(), effort={"threads": 2}, min_pressure_m=22)
-    assert apart.search._workers.started == 2
+    assert [process.returncode for process in started] == [0, 0]
     monkeypatch.setattr("seguia.core.design.sizing.workers._interpreter", lambda: "/no/python")
     alone = size(grid_town(), effort={"threads": 2}, min_pressure_m=22)
-    assert (alone.search._workers.started, bores(alone)) == (0, bores(apart))
+    assert (len(started), bores(alone)) == (2, bores(apart))
 
 
 @pytest.mark.parametrize("threads", [1, 2])
