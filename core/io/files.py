@@ -65,7 +65,7 @@ def open_table(source: Source, role: str, options: ReadOptions, log: Log) -> Tab
             return spreadsheet.read_csv(path, role, options.encoding, log)
         if path.suffix.lower() in WORKBOOKS:
             return spreadsheet.read_workbook(
-                path, role, lambda sheets: _choose(path, sheets, layer, role)
+                path, role, lambda sheets: _choose(path, sheets, layer, role), log
             )
         check_whole(path)
         return _read_vector(path, layer, role, options.encoding or _dbf_encoding(path, log))

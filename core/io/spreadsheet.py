@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -17,8 +18,8 @@ from ..i18n import _
 from ..problems import Log, refusal
 from . import units
 from .table import MAX_FEATURES, Table, check_size, table_of
-from .values import fold
-from .vocabulary import recognise
+from .values import fold, parse_number, words
+from .vocabulary import choices, recognise
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -76,7 +77,26 @@ def _header(rows: Iterable[Row], role: str) -> tuple[tuple[int, int], int]:
     return max(scores), scores.index(max(scores))
 
 
-def _table(path: Path, name: str, rows: list[Row], role: str, *, typed: bool) -> Table:
+def _is_total(last: Row, above: list[Row]) -> bool:
+    """Whether a row says that it is a total, and is one: a customer may be called Total."""
+    label = next(cell for cell in last if not _blank(cell))
+    if not isinstance(label, str) or set(words(label)).isdisjoint(choices("total")):
+        return False
+    for column in itertools.zip_longest(*above, last):
+        *parts, total = map(_amount, column)
+        if total and math.isclose(sum(parts), total, rel_tol=0.01):
+            return True
+    return False
+
+
+def _amount(cell: Any) -> float:
+    try:
+        return parse_number(str(cell), {".", ","})[0]
+    except ValueError:
+        return 0.0
+
+
+def _table(path: Path, name: str, rows: list[Row], role: str, log: Log, *, typed: bool) -> Table:
     start = _header(rows, role)[1]
     header = ["" if _blank(cell) else " ".join(str(cell).split()) for cell in (rows or [[]])[start]]
     body = [
@@ -88,6 +108,9 @@ def _table(path: Path, name: str, rows: list[Row], role: str, *, typed: bool) ->
     if body and all(_blank(c) or c == "-" or units.is_unit(str(c)) for c in body[0][1]):
         beneath = itertools.zip_longest(header, body.pop(0)[1][: len(header)])
         header = [h if _blank(u) or u == "-" else f"{h} ({u.strip('()[]')})" for h, u in beneath]
+    if len(body) > 2 and _is_total(body[-1][1], [row for _line, row in body[:-1]]):
+        text = _("Line {line} is the total of those above it, and is left out.")
+        log.warn("total-row", text.format(line=body.pop()[0]), layer=name)
     width = len(header)
     for line, row in body:
         if not all(map(_blank, row[width:])):
@@ -151,10 +174,10 @@ def read_csv(path: Path, role: str, encoding: str | None, log: Log) -> Table:
             _("Copy or export it again."),
             path.name,
         )
-    return _table(path, path.name, read, role, typed=False)
+    return _table(path, path.name, read, role, log, typed=False)
 
 
-def read_workbook(path: Path, role: str, choose: Callable[[list[str]], str]) -> Table:
+def read_workbook(path: Path, role: str, choose: Callable[[list[str]], str], log: Log) -> Table:
     """The sheet of an XLSX workbook that `choose` picks."""
     try:
         import openpyxl  # noqa: PLC0415 (optional)
@@ -172,4 +195,4 @@ def read_workbook(path: Path, role: str, choose: Callable[[list[str]], str]) -> 
     width = max(map(len, rows), default=0)
     rows = [(*row, *[None] * (width - len(row))) for row in rows]
     name = path.name if len(used) < 2 else f"{path.name} ({title})"
-    return _table(path, name, rows, role, typed=True)
+    return _table(path, name, rows, role, log, typed=True)

@@ -193,6 +193,22 @@ def test_csv_as_spreadsheets_save_it(clean, encoding, separator, decimal, above,
     check({role: tmp_path / f"{role}.csv" for role in clean})
 
 
+@pytest.mark.parametrize(
+    ("last", "demand_ls"),
+    [("TOTAL général;;;4,0", 4), ("Somme;;;4", 4), ("Total;junction;12;2,5", 6.5), ("C;;12;4", 8)],
+)
+def test_a_row_of_totals_is_left_out_but_not_a_customer_of_that_name(last, demand_ls, tmp_path):
+    rows = ["id;kind;elev_m;demand_ls", "R;reservoir;60;", "A;;10;1,5", "B;;11;2,5", last, ""]
+    (tmp_path / "nodes.csv").write_text("\n".join(rows), encoding="utf-8")
+    pipes = pd.DataFrame(
+        {"from_node": ["R", "A"], "to_node": ["A", "B"], "length_m": 90.0, "diam_mm": 100.0}
+    )
+    log = seguia.Log()
+    network = seguia.read_network(nodes=tmp_path / "nodes.csv", pipes=pipes, log=log)
+    assert network.nodes["demand_ls"].sum() == demand_ls
+    assert any("Line 5 is the total" in str(problem) for problem in log) == (demand_ls == 4)
+
+
 def test_one_workbook_with_a_sheet_per_layer(clean, tmp_path):
     book = openpyxl.Workbook()
     for title, table in zip(
