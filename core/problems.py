@@ -62,6 +62,7 @@ def digest(problems: Iterable[Problem], shown: int = 0) -> list[str]:
     lines: list[str] = []
     for (severity, *_rest), alike in kinds.items():
         most = shown or _SHOWN_PER_KIND[severity]
+        most += len(alike) == most + 1  # a last one takes no more room than its count
         lines += map(str, alike[:most])
         if len(alike) > most:
             lines.append(_("… and {count} more like this.").format(count=len(alike) - most))

@@ -15,6 +15,7 @@ from .note import Block, Facts, Grid, Note, Picture, Text, written
 
 NOTE_VERSION = 1
 MOST_ROWS = 3000
+_SHORT = 18
 _KINDS = {"text": Text, "facts": Facts, "grid": Grid, "picture": Picture}
 _DATA = re.compile(r'<script type="application/json" id="seguia-notes">(.*?)</script>', re.DOTALL)
 _PICTURE = re.compile(r'<img src="(data:image/(?:png|svg\+xml);base64,[\w+/=]*)"')
@@ -26,6 +27,8 @@ def _table(block: Grid) -> Markup:
         {"class": "n"} if any(isinstance(row[at], float | int) for row in rows) else {}
         for at in range(len(block.labels))
     ]
+    if looks and not looks[0] and all(len(str(row[0])) <= _SHORT for row in rows):
+        looks[0] = {"class": "short"}  # or long headings beside it would fold each name
     head = tag("tr", *(tag("th", t, **look) for t, look in zip(block.labels, looks, strict=True)))
     body = (
         tag(

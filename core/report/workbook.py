@@ -83,8 +83,11 @@ def _write_xlsx(notes: Sequence[Note], path: Path) -> None:
             width = min(max(10, *map(len, words)) + 3, 60)
             sheet.column_dimensions[utils.get_column_letter(at + 1)].width = width
         header = [filled(sheet, label, None) for label in table.labels]
-        for made in header:
-            made.font = styles.Font(bold=True)
+        for made, *cells in zip(header, *table.rows[:200], strict=True):
+            made.font = styles.Font(name="Calibri", size=11, bold=True)
+            made.fill = styles.PatternFill("solid", fgColor="E9F1F8")
+            if not any(isinstance(value, str) for value in cells):
+                made.alignment = styles.Alignment(horizontal="right")
         sheet.append(header)
         for row in table.rows:
             sheet.append([filled(sheet, *pair) for pair in zip(row, table.decimals, strict=True)])
