@@ -11,6 +11,7 @@ from typing import Any
 import bench_qgis
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from bench_tools import PUBLIC, apart, bare_epanet, best_of, looped_town, peak_gb, report, worker
 
 import seguia
@@ -83,25 +84,26 @@ def _side_by_side(count: int, meshed: bool) -> tuple[dict[str, float], float]:
         return {name: float(np.median(all_)) for name, all_ in times.items()}, in_qgis(peak_gb)
 
 
-def _whole_job(count: int, rounds: int) -> tuple[dict[str, float], float, float]:
-    """Seconds by stage, from layers to a GeoPackage; then the peak memory, and that at start-up."""
+def _start_up() -> float:
+    """The peak memory once a small job has imported all that is needed."""
     small, zones = looped_town(400)
     seguia.analyse_network(seguia.read_network(**small), seguia.Demand(zones=zones)).write("w.gpkg")
-    start_gb, (layers, zones), best = peak_gb(), looped_town(count, meshed=False), {}
-    for _round in range(rounds):
-        marks = [time.perf_counter()]
-        network = seguia.read_network(**layers)
-        marks.append(time.perf_counter())
-        shared = seguia.allocate_demands(network, seguia.Demand(zones=zones, allowance_lpd=100))
-        marks.append(time.perf_counter())
-        result = seguia.analyse_network(shared.network)
-        marks.append(time.perf_counter())
-        result.write("whole.gpkg")
-        marks.append(time.perf_counter())
-        stages = dict(zip(("read", "bisect", "solve", "write"), np.diff(marks), strict=True))
-        best = {name: min(seconds, best.get(name, np.inf)) for name, seconds in stages.items()}
-        del network, shared, result
-    return best, peak_gb(), start_gb
+    return peak_gb()
+
+
+def _whole_job(count: int) -> dict[str, float]:
+    """Seconds by stage, from layers to a GeoPackage."""
+    layers, zones = looped_town(count, meshed=False)
+    marks = [time.perf_counter()]
+    network = seguia.read_network(**layers)
+    marks.append(time.perf_counter())
+    shared = seguia.allocate_demands(network, seguia.Demand(zones=zones, allowance_lpd=100))
+    marks.append(time.perf_counter())
+    result = seguia.analyse_network(shared.network)
+    marks.append(time.perf_counter())
+    result.write("whole.gpkg")
+    marks.append(time.perf_counter())
+    return dict(zip(("read", "bisect", "solve", "write"), np.diff(marks), strict=True))
 
 
 def _stages(stages: dict[str, float]) -> str:
@@ -138,14 +140,16 @@ def towns() -> None:
 
 
 def scaling() -> None:
-    (small, small_gb, start), (large, large_gb, _start) = (
-        apart(_whole_job, n, 3) for n in SIZES[1:]
-    )
+    with worker() as town, worker() as city:
+        start = (town(_start_up) + city(_start_up)) / 2
+        rounds = [(town(_whole_job, SIZES[1]), city(_whole_job, SIZES[2])) for _ in range(ROUNDS)]
+        small_gb, large_gb = town(peak_gb), city(peak_gb)
+    small, large = (pd.DataFrame(runs).median().to_dict() for runs in zip(*rounds, strict=True))
     report(
         "Ten times the nodes: time of the whole job",
         sum(large.values()) / sum(small.values()),
         13,
-        _stages(large),
+        f"{_stages(large)}; {_stages(small)}",
     )
     report(
         "Ten times the nodes: memory above start-up",
@@ -218,7 +222,9 @@ def bwsn() -> None:
 
 
 def million() -> None:
-    stages, memory, _start = apart(_whole_job, 1_000_000, 1)
+    with worker() as run:
+        run(_start_up)
+        stages, memory = run(_whole_job, 1_000_000), run(peak_gb)
     report(
         "1,000,000 nodes: seconds",
         sum(stages.values()),

@@ -55,9 +55,10 @@ def _text(value: Any) -> str | None:
 
 def as_texts(column: pd.Series) -> Array:
     """Cells as trimmed texts, None where empty. The number 12.0 is "12"."""
-    if column.dtype == float:
-        codes, distinct = pd.factorize(column.to_numpy())
-        return np.array([*map(_text, distinct.tolist()), None], dtype=object)[codes]
+    if column.dtype.kind in "iu" or column.dtype == float:
+        codes, distinct = column.factorize()
+        spell = _text if column.dtype == float else str
+        return np.array([*map(spell, distinct.tolist()), None], dtype=object)[codes]
     cells = column.to_numpy(dtype=object)
     if pd.api.types.infer_dtype(cells, skipna=False) != "string":
         return each_distinct(cells, _text)

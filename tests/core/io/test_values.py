@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import seguia
+from seguia.core.io.values import as_texts
 from seguia.core.io.vocabulary import recognise
 
 from support import Town, codes, lines, points, refused
@@ -220,3 +221,8 @@ def test_user_columns_pass_through_even_under_seguias_names():
         nodes["year"][0],
         nodes["fid_orig"][1],
     ) == ("mine", 3.5, 1987, 4)
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "UInt16", "float64", "float32", object])
+def test_whole_numbers_are_spelled_alike_in_every_type_of_column(dtype):
+    assert as_texts(pd.Series([12, None, 0, 12], dtype=dtype)).tolist() == ["12", None, "0", "12"]
