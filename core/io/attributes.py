@@ -154,6 +154,7 @@ def _read_status(sheet: Sheet) -> None:
         by_flag = np.zeros(len(sheet), dtype=bool) if flags is None else flags == value
         return np.asarray(np.any([by_flag, *(column == use for column in uses)], axis=0))
 
+    said_open = (status == "open") & sheet.is_own
     abandoned = marked("in_service", 0, "abandoned") | (status == "abandoned")
     valves, pipes = is_kind(rows, "valve"), is_kind(rows, "pipe")
     status[pd.isna(status) | (status == "active") | (~pipes & (status == "cv"))] = "active"
@@ -164,6 +165,16 @@ def _read_status(sheet: Sheet) -> None:
         sheet.origin.derived.add("status")
     status[abandoned] = "closed"
     rows["status"] = status
+    overruled = said_open & (status != "open")
+    sheet.log.each(
+        "warning",
+        "status-overruled",
+        rows[overruled],
+        _("It says open, but is taken as {status}, as another column says."),
+        _("To open it, also clear its mark as a check valve or as out of service."),
+        field="status",
+        status=status[overruled],
+    )
     rows["_abandoned"], rows["_service"] = abandoned, pipes & marked("service_line", 1, "service")
     if abandoned.any() and not sheet.options.drop_abandoned:
         text = _("Abandoned or out of service, and so closed: {count}.")

@@ -135,6 +135,28 @@ def test_abandoned_pipes_are_closed_or_dropped_and_service_lines_on_request():
     assert (len(network.links), len(network.nodes), repairs) == (1, 2, ["abandoned", "service"])
 
 
+def test_opening_a_stored_pipe_against_its_old_columns_is_warned_of(tmp_path):
+    pipes = lines(
+        [(0, 0), (9, 0)],
+        [(9, 0), (9, 9)],
+        [(9, 0), (20, 0)],
+        id=["plain", "one way", "unused"],
+        CHK_VLVE=[0, 1, 0],
+        enservice=["O", "O", "N"],
+    )
+    seguia.write_network(build(pipes)[0], tmp_path / "stored.gpkg")
+    stored = seguia.read_network(tmp_path / "stored.gpkg")
+
+    def warned(links):
+        log = seguia.Log()
+        network = seguia.read_network(nodes=stored.nodes, pipes=links, log=log)
+        assert network.links["status"].tolist() == ["open", "cv", "closed"]
+        return [problem.feature for problem in log if problem.code == "status-overruled"]
+
+    assert warned(stored.links) == []
+    assert warned(stored.links.assign(status="open")) == ["one way", "unused"]
+
+
 def test_a_line_drawn_backwards_is_turned_so_that_arrows_are_true():
     layers = Town().reservoir("R", 9).junction("A").pipe("R", "A").layers()
     layers["pipes"].geometry = layers["pipes"].reverse()
