@@ -84,18 +84,30 @@ def commands_in(page):
     "page", [page for page in PAGES if commands_in(page)], ids=lambda page: page.name
 )
 def test_the_commands_run(page, tmp_path):
-    """Those of make, qgis and qgis_process are run by the tests of the ZIP and the tutorial."""
+    """Those of qgis and qgis_process are run by the tests of the tutorial and the ZIP."""
     folder = shutil.copytree(SAMPLE, tmp_path / "sample")
     for command in commands_in(page):
         if "seguia " in command and "qgis_process" not in command:
             command = command.replace("seguia ", f"{sys.executable} -m seguia ", 1)  # noqa: PLW2901
             subprocess.run(command, shell=True, cwd=folder, check=True, capture_output=True)
-        elif command.startswith("make "):
-            subprocess.run(
-                ["make", "-n", command.split()[1]], cwd=ROOT, check=True, capture_output=True
-            )
         else:
-            assert command.startswith("qgis_process ") or command.endswith(" qgis")
+            assert command.startswith(("make ", "qgis_process ")) or command.endswith(" qgis")
+
+
+def test_the_readmes_make_commands_run_in_a_copy_of_the_checkout(tmp_path):
+    """All but `make setup`, which made the environment that runs this test."""
+    left_out = shutil.ignore_patterns(".*", "__pycache__", "dist", "seguia-demo")
+    copy = shutil.copytree(ROOT, tmp_path / "seguia", ignore=left_out)
+    settings = [f"VENV={sys.prefix}", "PYTEST_ARGS=tests/core/io/test_values.py"]
+    said = {}
+    for command in commands_in(ROOT / "README.md"):
+        if command.startswith("make "):
+            target = command.split()[1]
+            call = ["make", "--assume-old=setup", target, *settings]
+            said[target] = subprocess.check_output(call, cwd=copy, text=True)
+    assert " passed" in said["test"]
+    assert sorted(path.suffix for path in (copy / "seguia-demo").iterdir()) == [".gpkg", ".png"]
+    assert (copy / "dist" / f"seguia-{seguia.__version__}.zip").stat().st_size > 1e6
 
 
 def test_the_example_of_a_new_algorithm_runs(tmp_path, project):
