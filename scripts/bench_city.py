@@ -65,6 +65,7 @@ def _side_by_side(count: int, meshed: bool) -> tuple[dict[str, float], float]:
     layers = _town(count, meshed=meshed)
     for name, rows in layers.items():
         rows.to_file(f"{name}{count}.gpkg", VERSION="1.2")
+        rows.to_file(f"{name}{count}.shp")
     network, inp = seguia.read_network(**layers), Path(f"town{count}.inp")
     seguia.write_network(network, inp)
     inp.write_text(re.sub(r"\[(COORDINATES|VERTICES)\][^\[]*", "", inp.read_text()))
@@ -78,6 +79,7 @@ def _side_by_side(count: int, meshed: bool) -> tuple[dict[str, float], float]:
         for _round in range(ROUNDS):
             times["wntr"].append(in_wntr(_wntr_route, _wntr_layers(network))[0])
             times["qgis"].append(in_qgis(bench_qgis.layers_to_layers, count))
+            times["shp"].append(in_qgis(bench_qgis.layers_to_layers, count, "shp"))
             for _pair in range(2):
                 times["core"] += best_of(1, partial(seguia.analyse_network, network))
                 times["bare"] += best_of(1, partial(bare_epanet, inp))
@@ -113,7 +115,7 @@ def _stages(stages: dict[str, float]) -> str:
 def towns() -> None:
     for count, meshed in (*((count, False) for count in SIZES), (SIZES[-1], True)):
         times, memory = apart(_side_by_side, count, meshed)
-        ours, bare, theirs, in_qgis = (times[name] for name in ("core", "bare", "wntr", "qgis"))
+        ours, bare, theirs = (times[name] for name in ("core", "bare", "wntr"))
         name = f"{count:,} nodes" + ", one mesh" * meshed
         targets = (1.5, 8, 4, 1) if count == SIZES[-1] else (None,) * 4
         report(
@@ -129,13 +131,14 @@ def towns() -> None:
             f"{theirs:.2f} s",
             at_least=True,
         )
-        report(
-            f"{name}: WNTR's route over analyse_network",
-            theirs / in_qgis,
-            targets[2],
-            f"{in_qgis:.2f} s",
-            at_least=True,
-        )
+        for route, form in (("qgis", "GeoPackage"), ("shp", "Shapefile")):
+            report(
+                f"{name}: WNTR's route over QGIS, {form}",
+                theirs / times[route],
+                targets[2],
+                f"{times[route]:.2f} s",
+                at_least=True,
+            )
         report(f"{name}: peak memory of that, with QGIS, GB", memory, targets[3], "")
 
 

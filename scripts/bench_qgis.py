@@ -139,10 +139,10 @@ def _processing() -> Any:
     return processing
 
 
-def layers_to_layers(count: int) -> float:
-    """The seconds of analyse_network, from GeoPackage layers to temporary ones."""
+def layers_to_layers(count: int, suffix: str = "gpkg") -> float:
+    """The seconds of analyse_network, from layers in files to temporary ones."""
     processing = _processing()
-    given = {name.upper(): f"{name}{count}.gpkg" for name in ("nodes", "pipes")}
+    given = {name.upper(): f"{name}{count}.{suffix}" for name in ("nodes", "pipes")}
     given |= dict.fromkeys(("OUTPUT_NODES", "OUTPUT_LINKS"), "TEMPORARY_OUTPUT")
     start = time.perf_counter()
     outputs = processing.run("seguia:analyse_network", given)

@@ -25,7 +25,8 @@ def connect(draft: Draft) -> None:
         _create_nodes(draft)
         _drop_needless_pipes(draft)  # before snapping, as a doubled end would not count as loose
         _snap_loose_nodes(draft)
-    split_pipes(draft)
+    with np.errstate(invalid="ignore"):  # at a repeated vertex GEOS warns, and is right anyway
+        split_pipes(draft)
     _drop_needless_pipes(draft)
     draft.keep_nodes(~draft.made | (draft.degrees() > 0))
     _move_ends(draft)

@@ -122,6 +122,12 @@ def test_copies_and_pipes_of_no_length_are_dropped_but_named_twins_stay():
     assert flows(twins.solve()) == pytest.approx({"R-A": 2, "twin": 2}, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_pipe_with_a_repeated_vertex_is_split_without_a_stray_warning():
+    network, _repairs = build(lines([(0, 0), (0, 0), (100, 30)], [(50, 15), (50, 60)]))
+    assert degrees(network) == [1, 1, 1, 3]
+
+
 def test_abandoned_pipes_are_closed_or_dropped_and_service_lines_on_request():
     pipes = lines(
         [(0, 0), (9, 0)],
