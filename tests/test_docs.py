@@ -90,8 +90,12 @@ def test_the_commands_run(page, tmp_path):
         if "seguia " in command and "qgis_process" not in command:
             command = command.replace("seguia ", f"{sys.executable} -m seguia ", 1)  # noqa: PLW2901
             subprocess.run(command, shell=True, cwd=folder, check=True, capture_output=True)
+        elif command.startswith("make "):
+            subprocess.run(
+                ["make", "-n", command.split()[1]], cwd=ROOT, check=True, capture_output=True
+            )
         else:
-            assert command.startswith(("make ", "qgis_process ")) or command.endswith(" qgis")
+            assert command.startswith("qgis_process ") or command.endswith(" qgis")
 
 
 def test_the_readmes_make_commands_run_in_a_copy_of_the_checkout(tmp_path):
