@@ -1,7 +1,8 @@
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-current lint zip bench samples reference tutorial setup
+.PHONY: demo test test-quick test-current test-next test-newest lint zip bench samples reference
+.PHONY: released tutorial setup
 
 demo: setup
 	$(BIN)/seguia demo
@@ -9,9 +10,21 @@ demo: setup
 test: setup
 	$(BIN)/pytest $(PYTEST_ARGS)
 
-# The tests on Debian 13 and its QGIS 3.40, in a system folder outside the checkout.
+test-quick: setup
+	$(BIN)/pytest -m "not slow" $(PYTEST_ARGS)
+
+# The next three run in system folders outside the checkout.
+# Debian 13 and its QGIS 3.40.
 test-current:
-	scripts/debian13.sh make test PYTEST_ARGS="$(PYTEST_ARGS)"
+	scripts/in_debian.sh 13 make test PYTEST_ARGS="$(PYTEST_ARGS)"
+
+# Debian testing and its QGIS 3.44.
+test-next:
+	scripts/in_debian.sh testing make test PYTEST_ARGS="$(PYTEST_ARGS)"
+
+# Debian 13 with the latest pandas, geopandas and shapely, which QGIS's installers soon ship.
+test-newest:
+	scripts/in_debian.sh 13 make test VENV=/opt/newest NEWEST=1 PYTEST_ARGS="$(PYTEST_ARGS)"
 
 lint: setup
 	scripts/lint.sh $(VENV)
@@ -27,6 +40,9 @@ samples: setup
 
 reference: setup
 	$(BIN)/python scripts/make_reference.py
+
+released: setup
+	$(BIN)/python scripts/record_interface.py record $(COMMIT)
 
 tutorial: setup
 	$(BIN)/python scripts/tutorial.py

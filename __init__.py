@@ -36,6 +36,12 @@ def __getattr__(name: str) -> Any:
 
 def classFactory(iface: Any) -> Any:  # noqa: N802 (the name that QGIS calls)
     """The plugin, for QGIS."""
+    from .core.dependencies import python_advice  # noqa: PLC0415
+
+    if python_advice():
+        from .plugin.too_old import TooOld  # noqa: PLC0415
+
+        return TooOld(iface)
     from .plugin.main import Plugin  # noqa: PLC0415
 
     return Plugin(iface)

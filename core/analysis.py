@@ -14,7 +14,7 @@ from .hydraulics.simulation import Solver, check_size
 from .i18n import _
 from .network.audit import Audit
 from .network.checks import check_solvable
-from .network.model import Array, Network, is_kind, numbers
+from .network.model import Array, Network, numbers
 from .network.patterns import complete_patterns
 from .network.references import with_frames
 from .problems import Log, Problem
@@ -142,23 +142,11 @@ class Analysis:
 
 def _warn_of_results(network: Network, log: Log) -> None:
     nodes, options = network.nodes, network.options
-    junctions = is_kind(nodes, "junction")
-    least = numbers(nodes, "press_min" if "press_min" in nodes else "press_m")
-    if count := (junctions & (least < -0.005)).sum():
-        text = _(
-            "Nodes with a negative pressure: {count}. The network cannot deliver this demand "
-            "there, so the figures show the size of the shortfall, not what would happen."
-        )
-        cure = _(
-            "Enlarge pipes or raise the source; or use pressure-driven demand to see who gets "
-            "water."
-        )
-        if options.pressure_driven:
-            text, cure = _("Nodes with a negative pressure, which get no water: {count}."), ""
-        log.warn("negative-pressure", text.format(count=count), cure)
     asks = np.any(numbers(nodes, "demand_ls", 0)) or np.any(numbers(nodes, "emitter", 0))
     if not asks and "demands" not in network.tables:
         text = _("No node has a demand, so these are the pressures with no water used.")
         log.warn("no-demand", text, _("Fill in the demands, or give zones or a total demand."))
     if options.quality != "none" and not options.duration_h:
         log.note(_("Water quality is computed only in a run over time."))
+    if "rules" in network.tables and not options.duration_h:
+        log.note(_("As in EPANET, rules act only in a run over time."))

@@ -1,6 +1,10 @@
-"""Says exactly what to install when a library is missing. Imports none of them."""
+"""Says exactly what to install when Python is too old or a library is missing.
+
+This module, and those that it imports, must load on Python 3.9.
+"""
 
 import importlib.util
+import operator
 import platform
 import re
 import sys
@@ -8,36 +12,56 @@ import sys
 from .hydraulics.library import library_path
 from .i18n import _
 
+_PYTHON = (3, 10)
 _NEEDED = {
-    "numpy": (1, 21),
-    "pandas": (1, 4),
-    "scipy": (1, 9),
-    "pyproj": (3, 3),
-    "shapely": (2, 0),
-    "geopandas": (0, 14),
+    "numpy": ((1, 21), "numpy.typing", "NDArray"),
+    "pandas": ((1, 4), "pandas.core.window", "Rolling.rank"),
+    "scipy": ((1, 9), "scipy.optimize", "milp"),
+    "pyproj": ((3, 3), "pyproj", "Transformer.source_crs"),
+    "shapely": ((2, 0), "shapely", "from_wkb"),
+    "geopandas": ((0, 14), "geopandas", "GeoSeries.segmentize"),
 }
+"""The least version of each library, and something that came with that version."""
 
 
-def _is_installed(name: str, least: tuple[int, ...] = ()) -> bool:
-    if importlib.util.find_spec(name) is None:
-        return False
-    if not least:
-        return True
+def python_advice() -> str:
+    """What to do about a Python that is too old; empty if it will do."""
+    if sys.version_info[:2] >= _PYTHON:
+        return ""
+    return _(
+        "Seguia needs Python {needed} or later, and this QGIS has Python {found}. Install the "
+        "current QGIS, 3.40 or later, from qgis.org."
+    ).format(needed=".".join(map(str, _PYTHON)), found=".".join(map(str, sys.version_info[:2])))
+
+
+def _is_recent(name: str) -> bool:
+    """By its version; or, where its packager lost that, as in 0+unknown, by what it can do."""
     from importlib import metadata  # noqa: PLC0415 (slow to import, and to ask)
 
+    least, module, feature = _NEEDED[name]
     try:
-        found = tuple(map(int, re.findall(r"\d+", metadata.version(name))[:2]))
+        version = re.match(r"(\d+)\.(\d+)", metadata.version(name) or "")
     except metadata.PackageNotFoundError:
-        return True
-    return found >= least
+        version = None
+    if version and any(found := tuple(map(int, version.groups()))):
+        return found >= least
+    try:
+        operator.attrgetter(feature)(importlib.import_module(module))
+    except (ImportError, AttributeError):
+        return False
+    return True
+
+
+def _is_installed(name: str) -> bool:
+    return importlib.util.find_spec(name) is not None
 
 
 def _missing_libraries(*, versions: bool) -> dict[str, str]:
     """The least version of each library that is absent or too old."""
     missing = {
         name: ".".join(map(str, least))
-        for name, least in _NEEDED.items()
-        if not _is_installed(name, least if versions else ())
+        for name, (least, *_feature) in _NEEDED.items()
+        if not _is_installed(name) or (versions and not _is_recent(name))
     }
     if not _is_installed("pyogrio") and not _is_installed("fiona"):
         missing["pyogrio"] = "0.7"
@@ -45,7 +69,10 @@ def _missing_libraries(*, versions: bool) -> dict[str, str]:
 
 
 def library_advice(*, versions: bool = True) -> str:
-    """What to install, and how on this system; empty if nothing is missing."""
+    """What to install, and how on this system; empty if nothing is missing.
+
+    Without `versions`, no library is imported.
+    """
     missing = _missing_libraries(versions=versions)
     if not missing:
         return ""

@@ -175,3 +175,10 @@ class Log:
         """Refuse the data if any error was recorded."""
         if errors := self.of("error"):
             raise DataError(errors)
+
+
+def aside(log: Log) -> Log:
+    """An empty log that names layers as this one does, for problems that may not all be told."""
+    other = Log()
+    other.origins = log.origins
+    return other

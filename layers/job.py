@@ -33,6 +33,7 @@ class Job:
 
     def __init__(self, values: dict[str, Any], log: Log, progress: Progress) -> None:
         self.values, self.log, self.progress = values, log, progress
+        self.last_prepared: Network | None = None
         cells = [str(from_qt(cell) or "").strip() for cell in values.get("mapping") or ()]
         rows = [(*cells[at : at + 3], "", "")[:3] for at in range(0, len(cells), 3)]
         catalogue = LayerReader(ReadOptions(), log, part(progress, 0, 0))
@@ -106,7 +107,14 @@ class Job:
     def prepared(self) -> Result:
         """The network with the user's settings and its demands, checked and ready to be solved."""
         network = self.network_with_settings()
-        return prepared(network, self.demand(), self.log, part(self.progress, 0.3, 0.4))
+        ready = prepared(network, self.demand(), self.log, part(self.progress, 0.3, 0.4))
+        self.last_prepared = ready.network
+        return ready
+
+    @property
+    def waiting(self) -> Progress:
+        """For a step between `prepared` and a tool's own work: it heeds Cancel, and stays put."""
+        return part(self.progress, 0.4, 0.4)
 
     def main(self, *, downhill: bool) -> Main:
         """The main of a transmission tool, from the map or from typed numbers."""

@@ -32,7 +32,7 @@ from .surface import style_surface, write_surface
 from .writing import feature_batches, fields_of, to_qgis, values_of
 
 ROLE_PROPERTY = "seguia/result"
-ORDER = ("nodes", "links", "surface", "service_areas")
+ORDER = ("warnings", "nodes", "links", "surface", "service_areas")
 _GIVEN_STYLE, _GIVEN_LOOK, _GIVEN_NAME = "seguia/style", "seguia/look", "seguia/name"
 _UNSEEN = 5e-5
 """A value that moves by less than this is not written again."""
@@ -126,7 +126,7 @@ class ResultLayers:
 
     def show(self, layers: Mapping[str, Layer], drawings: Mapping[str, Drawing]) -> None:
         """Put new features in the layers; or, for those without a drawing, new values."""
-        for role in ("nodes", "links", "service_areas"):
+        for role in ("nodes", "links", "service_areas", "warnings"):
             if role not in layers:
                 self.remove(role)
                 continue
@@ -137,7 +137,8 @@ class ResultLayers:
                 target.setReadOnly(True)
                 self._add(role, target)
             name, keys, _values = self._shown.get(role, ("", [], None))
-            if role not in drawings and (name, len(keys)) == (target.id(), len(layer.rows)):
+            has_same_features = role not in drawings and role != "warnings"
+            if has_same_features and (name, len(keys)) == (target.id(), len(layer.rows)):
                 self._update(role, target, layer)
             else:
                 self._refill(role, target, layer, drawings.get(role) or Drawing(layer))

@@ -187,7 +187,7 @@ def _stand_ins(plan: _Plan, log: Log, role: str) -> dict[str, str]:
     }
     found["id"] = quoted(origin.columns["id"]) if "id" in origin.columns else "NULL"
     found["kind"] = _by_key(rows["kind"], "junction" if role == "nodes" else "pipe")
-    closed = _by_key(rows["verdict"].where(rows["verdict"] == "closed", "ok"), "ok")
+    closed = _by_key(rows["verdict"].where(rows["verdict"].isin(("closed", "warning")), "ok"), "ok")
     main = found["press_m" if role == "nodes" else "flow_ls"]
     found["verdict"] = f"if({main} IS NULL, 'unsupplied', {closed})"
     if role == "pipes":

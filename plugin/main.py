@@ -12,17 +12,17 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QTextBrowser
 
 from ..core.dependencies import engine_advice, library_advice
-from ..core.i18n import _, set_language
+from ..core.i18n import _
 from ..layers.signals import Connections
 from ..layers.styling import restore_clock
 from ..processing.base import ICON
 from ..processing.provider import Provider
-from . import SETTINGS_KEY
+from . import MENU, SETTINGS_KEY
+from .language import follow_qgis
 
 if TYPE_CHECKING:
     from .dock import Dock
 
-_MENU = "&Seguia"
 _DOCS = Path(__file__).parents[1] / "docs"
 
 
@@ -30,7 +30,7 @@ class Plugin:
     """The algorithms, a menu, a toolbar and the panel. `iface` is None under qgis_process."""
 
     def __init__(self, iface: Any) -> None:
-        set_language(QgsApplication.locale())
+        follow_qgis()
         self._iface, self._connections = iface, Connections()
         self._provider: Provider | None = None
         self._toolbar: Any = None
@@ -87,7 +87,7 @@ class Plugin:
             self.dock.shut_down()
             self._iface.removeDockWidget(self.dock)
         for action in self.actions.values():
-            self._iface.removePluginMenu(_MENU, action)
+            self._iface.removePluginMenu(MENU, action)
         for owned in filter(
             None, (self.dock, self._toolbar, self._tutorial, *self.actions.values())
         ):
@@ -108,7 +108,7 @@ class Plugin:
     ) -> None:
         action = self.actions[name] = QAction(icon, text, self._iface.mainWindow())
         self._connections.add(action.triggered, lambda: do())
-        self._iface.addPluginToMenu(_MENU, action)
+        self._iface.addPluginToMenu(MENU, action)
         if on_toolbar:
             self._toolbar.addAction(action)
 

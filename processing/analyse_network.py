@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.i18n import N_
 from .base import Algorithm
 from .parameter import Parameter
-from .parameters import AREAS, DEMAND, LIMITS, NETWORK, SIMULATION, network_outputs
+from .parameters import AREAS, DEMAND, LIMITS, NETWORK, SIMULATION, WARNINGS, network_outputs
 
 if TYPE_CHECKING:
     from .run import Run
@@ -35,6 +35,7 @@ class AnalyseNetwork(Algorithm):
         *network_outputs(stored=False),
         AREAS,
         Parameter("OUTPUT_SERIES", "output", "series", N_("Every value at every time"), of="csv"),
+        WARNINGS,
     )
     NUMBERS = (
         ("LOWEST_PRESSURE", N_("Lowest pressure (m)")),

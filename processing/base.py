@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -22,6 +23,7 @@ from ..core.problems import DataError, Log, digest
 from ..core.progress import Cancelled
 from ..layers.compat import from_qt
 from ..layers.sources import file_of, source_of
+from .own_thread import Back, on_own_thread
 from .parameter import Parameter
 
 if TYPE_CHECKING:
@@ -153,7 +155,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         values, self._values = self._values, {}
-        outcome = library_advice() or self._attempt(values, parameters, context, feedback)
+        outcome = on_own_thread(partial(self._attempt, values, parameters, context, feedback))
         if isinstance(outcome, str):
             # QGIS never frees an exception's frames, and what they hold would keep files open.
             del values, parameters, context, feedback
@@ -166,19 +168,22 @@ class Algorithm(QgsProcessingAlgorithm):
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
+        back: Back,
     ) -> dict[str, Any] | str:
         """The outputs, or why the data is refused."""
+        if advice := library_advice():
+            return advice
         from .outputs import Outputs
         from .run import Run
 
         log, run = Log(), None
         try:
-            outputs = Outputs(self, parameters, context, log)
-            run = Run(self, values, outputs, feedback or QgsProcessingFeedback(), log)
+            outputs = Outputs(self, parameters, context, log, back)
+            run = Run(self, values, outputs, feedback or QgsProcessingFeedback(), log, back)
             return self.execute(run)
         except Cancelled:
             if feedback:
-                feedback.pushInfo(_("Cancelled. Nothing was written."))
+                back(feedback.pushInfo, _("Cancelled. Nothing was written."))
             return {}
         except DataError as error:
             if run:

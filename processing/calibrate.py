@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Any
 from ..core.i18n import N_
 from .base import Algorithm
 from .parameter import Parameter, number
-from .parameters import DEMAND, INSTANT, NETWORK, NOTE, SIMULATION, THREADS, network_outputs, one_of
+from .parameters import (
+    DEMAND,
+    INSTANT,
+    NETWORK,
+    NOTE,
+    SIMULATION,
+    THREADS,
+    WARNINGS,
+    network_outputs,
+    one_of,
+)
 
 if TYPE_CHECKING:
     from .run import Run
@@ -79,6 +89,7 @@ class Calibrate(Algorithm):
         ),
         *network_outputs(stored=True),
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (
         ("PRESSURE_ERROR_BEFORE", N_("RMS pressure error before (m)")),

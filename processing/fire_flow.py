@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Any
 from ..core.i18n import N_
 from .base import Algorithm
 from .parameter import Parameter, number
-from .parameters import DEMAND, FIRE_FLOW, HOUR, HYDRANTS, INSTANT, NETWORK, NOTE, RESIDUAL, THREADS
+from .parameters import (
+    DEMAND,
+    FIRE_FLOW,
+    HOUR,
+    HYDRANTS,
+    INSTANT,
+    NETWORK,
+    NOTE,
+    RESIDUAL,
+    THREADS,
+    WARNINGS,
+)
 
 if TYPE_CHECKING:
     from .run import Run
@@ -39,6 +50,7 @@ class FireFlow(Algorithm):
             "OUTPUT_UNCOVERED", "sink", "uncovered", N_("Beyond reach"), default=True, of="polygon"
         ),
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (
         ("PASSING", N_("Passes")),
@@ -54,7 +66,7 @@ class FireFlow(Algorithm):
         from ..core.report.notes.fire import fire_study
 
         network, fire = run.prepared().network, run.inputs(Fire, hydrants=run.source("hydrants"))
-        base = baseline(network, run.values["hour"], run.log, pressure_driven=False)
+        base = baseline(network, run.values["hour"], run.log, run.waiting, pressure_driven=False)
         found = fire_flows(base, fire, run.options, run.log, part(run.progress, 0.4, 0.8))
         uncovered = beyond_reach(
             network, found, run.source("zones", 0.8, 0.8), fire, run.options, run.log

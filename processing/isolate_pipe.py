@@ -19,6 +19,7 @@ from .parameters import (
     SHUTOFFS,
     SIMULATION,
     VALVE_REACH,
+    WARNINGS,
     network_outputs,
     one_of,
 )
@@ -56,6 +57,7 @@ class IsolatePipe(Algorithm):
         Parameter("OUTPUT_OUTAGE", "sink", "outage", N_("Without water"), default=True, of="line"),
         *network_outputs(stored=False),
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (
         ("VALVE_COUNT", N_("Valves to close")),
@@ -80,7 +82,7 @@ class IsolatePipe(Algorithm):
         valves = read_valves(
             run.source("shutoffs"), network, values["reach_m"], run.options, run.log
         )
-        base = baseline(network, values["hour"], run.log, pressure_driven=None)
+        base = baseline(network, values["hour"], run.log, run.waiting, pressure_driven=None)
         shutoff = isolate(
             base, with_stuck(valves, names_in(values["stuck"])), burst, limits, run.log
         )

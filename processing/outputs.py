@@ -21,6 +21,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
 )
+from qgis.PyQt import sip
 
 from ..core.i18n import _
 from ..core.io import stored
@@ -38,8 +39,10 @@ from ..layers.sources import TABLES_PROPERTY
 from ..layers.styling import apply_style, stack
 from ..layers.writing import feature_batches, fields_of, to_qgis, wkb_type_of
 from .base import Algorithm
+from .own_thread import Back
 
 _MANY = 5000
+_TEMPORARY = (QgsProcessing.TEMPORARY_OUTPUT, "memory:")
 _PROVIDER_URI = re.compile(r"\w{2,}:")
 
 
@@ -75,13 +78,10 @@ class Outputs:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         log: Log,
+        back: Back,
     ) -> None:
-        self._algorithm, self._parameters, self._context, self._log = (
-            algorithm,
-            parameters,
-            context,
-            log,
-        )
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._log, self._back = log, back
         self._loaded: dict[int, str] = {}
         self.names: dict[str, str] = {}
         """The parameter of each output that was asked for."""
@@ -147,9 +147,7 @@ class Outputs:
             for key in wanted
             if key not in self.files
         )
-        if not all(
-            target.startswith((QgsProcessing.TEMPORARY_OUTPUT, "memory:")) for target in targets
-        ):
+        if not all(target.startswith(_TEMPORARY) for target in targets):
             progress = silent
         with ExitStack() as staging:
             for done, key in enumerate(wanted):
@@ -162,7 +160,9 @@ class Outputs:
                     wanted[key] = self._to_file(name, draft, wanted[key], network, step)
                     written[name] = str(self.files[key])
                 else:
-                    written[name] = self._fill(self._parameters, name, wanted[key], step)
+                    written[name] = self._fill(
+                        self._given(key, wanted[key]), name, wanted[key], step
+                    )
                     self._attach_tables(written[name], key, network)
             progress(1.0)
         for rank, (key, layer) in enumerate(wanted.items()):
@@ -176,6 +176,14 @@ class Outputs:
                 self._finish(written[name], is_named or layer.theme.title, layer.qml, rank)
         return written
 
+    def _given(self, key: str, layer: Layer) -> dict[str, Any]:
+        """The parameters for a sink. An empty temporary layer of warnings is made, not opened."""
+        name = self.names[key]
+        target = self._target(self._parameters[name])
+        if key == "warnings" and not len(layer.rows) and target.startswith(_TEMPORARY):
+            return {name: target}
+        return self._parameters
+
     def load_after_cancel(self, result: Result) -> Path:
         """Load a result from its GeoPackage, written now if none was asked for."""
         path = self.files.get("geopackage")
@@ -184,7 +192,7 @@ class Outputs:
             result.write(path)
         if self._context.project():
             titles = [(key, layer.theme.title) for key, layer in layers_of(result).items()]
-            load_later(self._context.project(), path, titles)
+            self._back(load_later, self._context.project(), path, titles)
         return path
 
     def _finish(self, reference: str, title: str, qml: str, rank: int) -> None:
@@ -200,8 +208,9 @@ class Outputs:
         progress: Progress,
         text_length: int = 0,
     ) -> str:
-        rows = layer.rows
-        sink, reference = self._algorithm.parameterAsSink(
+        rows, back = layer.rows, self._back
+        sink, reference = back(
+            self._algorithm.parameterAsSink,
             parameters,
             name,
             self._context,
@@ -213,12 +222,12 @@ class Outputs:
         try:
             for batch in feature_batches(rows, reuse=True):
                 progress(done / len(rows))
-                if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                if not back(sink.addFeatures, batch, QgsFeatureSink.Flag.FastInsert):
                     raise unwritable(self._target(parameters[name]), sink.lastError())
                 done += len(batch)
-            sink.flushBuffer()
+            back(sink.flushBuffer)
         finally:
-            del sink  # closes the file
+            back(sip.delete, sink)  # closes the file
         return str(reference)
 
     def _to_file(
@@ -260,12 +269,12 @@ class Outputs:
 
     def _attach_tables(self, reference: str, key: str, network: Network | None) -> None:
         """Let a layer in memory find its network's options and tables again."""
-        layer = self._context.temporaryLayerStore().mapLayer(reference)
-        if layer is None or layer.providerType() != "memory":
+        layer = self._back(self._context.temporaryLayerStore().mapLayer, reference)
+        if layer is None or self._back(layer.providerType) != "memory":
             self._warn_of_tables(key, network)
         elif key == "nodes" and network:
             path = stored.write_extras_alone(Path(QgsProcessingUtils.tempFolder()), network)
-            layer.setCustomProperty(TABLES_PROPERTY, str(path))
+            self._back(layer.setCustomProperty, TABLES_PROPERTY, str(path))
 
     def _load_stored(self, path: Path, layers: Mapping[str, Layer], network: Network) -> None:
         project = self._context.project()

@@ -292,6 +292,16 @@ AREAS = Parameter(
     "OUTPUT_AREAS", "sink", "service_areas", N_("Service areas"), default=True, of="polygon"
 )
 
+WARNINGS = Parameter(
+    "OUTPUT_WARNINGS",
+    "sink",
+    "warnings",
+    N_("Hydraulic warnings"),
+    N_("The features that EPANET warns of. A temporary layer is opened only if there are any."),
+    default=True,
+    of="point",
+)
+
 NOTE = (
     Parameter("OUTPUT_NOTE", "output", "note", N_("Calculation note"), default=True, of="html"),
     Parameter("OUTPUT_WORKBOOK", "output", "workbook", N_("Workbook"), of="xlsx"),
@@ -336,7 +346,7 @@ HOUR = number(
     "hour",
     N_("Hour"),
     None,
-    N_("For demands that follow patterns. If empty, the start."),
+    N_("Demands, tanks, pumps and valves are those of a run at this hour. If empty, the start."),
     within=(0, 10_000),
     advanced=True,
 )

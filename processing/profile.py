@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Any
 from ..core.i18n import N_
 from .base import Algorithm
 from .parameter import Parameter
-from .parameters import CHART, COVER, DEMAND, FITTINGS, HOUR, INSTANT, NETWORK, NOTE, RASTER, RELIEF
+from .parameters import (
+    CHART,
+    COVER,
+    DEMAND,
+    FITTINGS,
+    HOUR,
+    INSTANT,
+    NETWORK,
+    NOTE,
+    RASTER,
+    RELIEF,
+    WARNINGS,
+)
 
 if TYPE_CHECKING:
     from .run import Run
@@ -38,6 +50,7 @@ class Profile(Algorithm):
         replace(CHART, name="OUTPUT", default=True),
         FITTINGS,
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (
         ("PATH_LENGTH", N_("Length (m)")),
@@ -53,6 +66,6 @@ class Profile(Algorithm):
         values, stops = run.values, names_in(run.values["path"])
         network = run.prepared().network
         section = section_through(
-            network, stops, values["hour"], run.ground(), values["cover_m"], run.log
+            network, stops, values["hour"], run.ground(), values["cover_m"], run.log, run.waiting
         )
         return run.present(profile_study(section, values["relief_m"], run.log))

@@ -17,6 +17,7 @@ from .parameters import (
     SHUTOFFS,
     THREADS,
     VALVE_REACH,
+    WARNINGS,
 )
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class RankCriticalPipes(Algorithm):
             "OUTPUT_LINKS", "sink", "criticality", N_("Critical pipes"), default=True, of="line"
         ),
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (
         ("GREATEST_LOSS", N_("Greatest loss (L/s)")),
@@ -65,6 +67,6 @@ class RankCriticalPipes(Algorithm):
             valves = read_valves(
                 run.source("shutoffs"), network, values["reach_m"], run.options, run.log
             )
-        base = baseline(network, values["hour"], run.log, pressure_driven=True)
+        base = baseline(network, values["hour"], run.log, run.waiting, pressure_driven=True)
         found = rank_pipes(base, valves, values["threads"], run.log, part(run.progress, 0.4, 0.8))
         return run.present(criticality_study(base.flat, found))

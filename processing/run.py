@@ -14,13 +14,14 @@ from ..core.i18n import _
 from ..core.io.staging import check_outputs, staged
 from ..core.problems import Log, digest
 from ..core.progress import Cancelled, silent
-from ..core.report.layers import Layer
+from ..core.report.layers import Layer, alarm_layer
 from ..core.report.note import Block, Facts, Note, Text, cell, rounded, written
 from ..core.result import Result
 from ..layers.job import Job
 from .base import Algorithm
 from .inputs import assumptions, read_inputs
 from .outputs import Outputs
+from .own_thread import Back
 from .parameters import NETWORK
 
 if TYPE_CHECKING:
@@ -29,10 +30,10 @@ if TYPE_CHECKING:
 _Inputs = TypeVar("_Inputs")
 
 
-def _report(feedback: QgsProcessingFeedback, fraction: float) -> None:
+def _report(feedback: QgsProcessingFeedback, back: Back, fraction: float) -> None:
     if feedback.isCanceled():
         raise Cancelled
-    feedback.setProgress(100 * fraction)
+    back(feedback.setProgress, 100 * fraction)
 
 
 class Run(Job):
@@ -45,11 +46,13 @@ class Run(Job):
         outputs: Outputs,
         feedback: QgsProcessingFeedback,
         log: Log,
+        back: Back,
     ) -> None:
+        self._back = back
         self._algorithm, self.outputs, self._feedback = algorithm, outputs, feedback
         read_inputs(algorithm.PARAMETERS, values, log)
         # Not a method: a cycle would leave Qt objects for the garbage collector, on any thread.
-        super().__init__(values, log, partial(_report, feedback))
+        super().__init__(values, log, partial(_report, feedback, back))
         check_outputs(outputs.files.values(), self.input_files(), values["shown"])
 
     def inputs(self, kind: type[_Inputs], **more: Any) -> _Inputs:
@@ -60,11 +63,11 @@ class Run(Job):
     def tell(self, summary: Iterable[str] = ()) -> None:
         """Write the log so far, then a summary."""
         for line in digest(self.log.of("note", "repair")):
-            self._feedback.pushInfo(line)
+            self._back(self._feedback.pushInfo, line)
         for line in digest(self.log.of("warning")):
-            self._feedback.pushWarning(line)
+            self._back(self._feedback.pushWarning, line)
         for line in summary:
-            self._feedback.pushInfo(line)
+            self._back(self._feedback.pushInfo, line)
 
     def deliver(
         self, result: Result, summary: Iterable[str], more: Mapping[str, Layer] | None = None
@@ -72,9 +75,17 @@ class Run(Job):
         """Write a result and any `more` layers to the chosen outputs, then the log."""
         self.log.raise_errors()
         self.progress(0.8)
-        outputs = self.outputs.write_result(result, more or {}, self.progress)
+        layers = self._with_alarms(more or {}, result)
+        outputs = self.outputs.write_result(result, layers, self.progress)
         self.tell(summary)
         return outputs
+
+    def _with_alarms(self, layers: Mapping[str, Layer], result: Result | None) -> dict[str, Layer]:
+        """The layers, under that of the hydraulics' warnings if it was asked for."""
+        network = result.network if result else self.last_prepared
+        if "warnings" not in self.outputs.names or network is None:
+            return dict(layers)
+        return {"warnings": alarm_layer(self.log, network), **layers}
 
     def assumptions(self, unused: Sequence[str]) -> Facts:
         """The inputs that were given, but for the layers and the options of their reading."""
@@ -106,7 +117,7 @@ class Run(Job):
         outputs = self.present(study)
         if self._feedback.isCanceled() and study.result:
             path = self.outputs.load_after_cancel(study.result)
-            self._feedback.pushInfo(_("Written: {path}").format(path=path))
+            self._back(self._feedback.pushInfo, _("Written: {path}").format(path=path))
         return outputs
 
     def present(self, study: Study, title: str = "", notes: Sequence[Note] = ()) -> dict[str, Any]:
@@ -129,10 +140,11 @@ class Run(Job):
                     write_chart(study.chart(), draft)
                 else:
                     write_document(key, draft, title or notes[0].title, notes)
+            layers = self._with_alarms(study.layers, study.result)
             if study.result:
-                outputs = self.outputs.write_result(study.result, study.layers, self.progress)
+                outputs = self.outputs.write_result(study.result, layers, self.progress)
             else:
-                outputs = self.outputs.write_layers(study.layers, None, self.progress)
+                outputs = self.outputs.write_layers(layers, None, self.progress)
         line = _("{place}: {message}")
         figures = [line.format(place=k, message=written(v)) for k, v in self._figures(study)]
         self.tell([*figures, *study.summary])

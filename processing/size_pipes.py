@@ -21,6 +21,7 @@ from .parameters import (
     NOTE,
     RESIDUAL,
     THREADS,
+    WARNINGS,
     network_outputs,
     one_of,
 )
@@ -83,7 +84,12 @@ class SizePipes(Algorithm):
         one_of(LIMITS, "MAX_PRESSURE", advanced=True),
         one_of(LIMITS, "MIN_VELOCITY", advanced=True, sign="not negative"),
         *INSTANT,
-        replace(HOUR, help=N_("For demands that follow patterns. If empty, the peak.")),
+        replace(
+            HOUR,
+            help=N_(
+                "Demands, pumps and valves are those of a run at this hour. If empty, the peak."
+            ),
+        ),
         number("TIME_LIMIT", "time_limit_s", N_("Time limit (s)"), 55.0),
         number(
             "TRIES",
@@ -98,6 +104,7 @@ class SizePipes(Algorithm):
         THREADS,
         *network_outputs(stored=True),
         *NOTE,
+        WARNINGS,
     )
     NUMBERS = (("COST", N_("Cost")), ("TRIES_DONE", N_("Tries")))
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what development needs on Debian 12 or 13: QGIS from apt, the rest into a venv.
-# Usage: scripts/setup.sh [VENV]
+# Installs what development needs on Debian 12 or later: QGIS from apt, the rest into a venv.
+# Usage: scripts/setup.sh [VENV]      With NEWEST=1, pandas, geopandas and shapely are PyPI's latest.
 #
 # Wheels that carry their own GEOS, PROJ or GDAL crash inside QGIS. So the venv sits on the
 # system's Python, and every compiled library that the system has is held at the system's version.
@@ -10,15 +10,18 @@ venv=${1:-.venv}
 python=/usr/bin/python3
 
 packages=(
-  qgis qgis-providers python3-qgis python3-venv python3-dev libgeos-dev g++ git
+  qgis qgis-providers python3-qgis python3-venv python3-dev libgeos-dev pkg-config g++ git
   python3-numpy python3-scipy python3-matplotlib python3-pyproj python3-fiona python3-openpyxl
   postgresql-postgis postgresql
   xvfb xauth locales gettext fonts-dejavu-core
 )
 # Debian 12's geopandas and shapely are too old; pip supplies them there.
+from_pip=("geopandas>=0.14" "shapely>=2")
 if [ "$(cut -d. -f1 /etc/debian_version)" != 12 ]; then
   packages+=(python3-geopandas python3-shapely python3-pyogrio)
+  from_pip=()
 fi
+[ -z "${NEWEST:-}" ] || from_pip=(--upgrade pandas geopandas shapely)
 
 missing=()
 for package in "${packages[@]}"; do
@@ -32,7 +35,7 @@ if [ ${#missing[@]} -gt 0 ]; then
     apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
 
-stamp=$( (pwd; cat scripts/setup.sh requirements-dev.txt pyproject.toml) | sha256sum)
+stamp=$( (pwd; echo "${from_pip[@]}"; cat scripts/setup.sh requirements-dev.txt pyproject.toml) | sha256sum)
 [ "$(cat "$venv/stamp" 2>/dev/null)" != "$stamp" ] || exit 0
 
 "$python" -m venv --system-site-packages "$venv"
@@ -48,7 +51,10 @@ for name in ("numpy", "scipy", "matplotlib", "pyproj", "fiona", "pyogrio"):
     except metadata.PackageNotFoundError:
         pass
 PY
-"$venv/bin/pip" install -q --no-binary shapely -c "$venv/constraints.txt" -r requirements-dev.txt
+# shapely 2.2 takes the system's numpy headers, so the numpy of its build must be that one too.
+[ -z "${NEWEST:-}" ] || export PIP_CONSTRAINT="$venv/constraints.txt"
+"$venv/bin/pip" install -q --no-binary shapely -c "$venv/constraints.txt" -r requirements-dev.txt \
+  "${from_pip[@]}"
 # wntr asks for a newer numpy than Debian's, and runs on Debian's. The plugin ZIP takes its EPANET
 # libraries from this release.
 "$venv/bin/pip" install -q --no-deps wntr==1.5.0

@@ -11,7 +11,7 @@ from ..analysis import analyse_network, prepared
 from ..demand.allocation import Demand
 from ..demand.length import with_design_flows
 from ..hydraulics.instant import at_hour, choose_hour, flattened
-from ..hydraulics.results import check_limits
+from ..hydraulics.results import check_limits, with_results
 from ..hydraulics.simulation import solve
 from ..hydraulics.warm import Engines
 from ..i18n import _
@@ -21,6 +21,7 @@ from ..io.vocabulary import material_in
 from ..network.materials import usual_roughness
 from ..network.model import Array, Network, is_kind, numbers, texts
 from ..network.options import HAZEN_WILLIAMS
+from ..network.tanks import is_empty
 from ..problems import Log, refusal
 from ..progress import Progress, part, silent
 from ..result import Result
@@ -29,7 +30,14 @@ from .sizing.attempt import ROUND
 from .sizing.brief import Brief, check_options, least_pressures_m, load_cases, map_limits
 from .sizing.problem import Bench, Problem
 from .sizing.search import Effort, Search
-from .sizing.verdict import impossible, judged_by_node, refuse_heights, verify, warn_of_excess
+from .sizing.verdict import (
+    impossible,
+    judged_by_node,
+    refuse_heights,
+    verify,
+    warn_of_excess,
+    warn_of_lack,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +52,8 @@ class Sizing:
     fires: pd.DataFrame
     """For each fire case its node, the lowest pressure, and where that is."""
     search: Search
+    holds: bool
+    """Whether its own run, at the hour that was studied, gives every junction its pressure."""
 
 
 def _roughness(network: Network, rows: Array, prices: pd.DataFrame, log: Log) -> Array:
@@ -82,6 +92,17 @@ def _useful(prices: pd.DataFrame, roughness: Array, formula: str) -> Array:
     return np.flatnonzero(~((as_good & ~as_good.T) | np.triu(as_good, 1)).any(axis=0))
 
 
+def _design_instant(network: Network, hour: float, progress: Progress) -> Network:
+    """The instant to size for, from a run with the largest pipes. As those fill tanks best, a tank
+    is taken no higher than it starts; one that they drain altogether, at its first level."""
+    instant = at_hour(network, hour, Log(), progress).with_options(pressure_driven=False)
+    if not is_kind(network.nodes, "tank").any():
+        return instant
+    first, then = numbers(network.nodes, "level_m"), numbers(instant.nodes, "level_m")
+    levels = np.where(is_empty(instant.nodes), first, np.minimum(first, then))
+    return replace(instant, nodes=instant.nodes.assign(level_m=levels))
+
+
 def size_pipes(
     network: Network,
     demand: Demand,
@@ -112,7 +133,7 @@ def size_pipes(
     if brief.design_flow:
         network = with_design_flows(network, demand.total_ls or 0.0, log)
     hour = choose_hour(network, brief.hour, log, peak=True)
-    instant = at_hour(network, hour).with_options(pressure_driven=False)
+    instant = _design_instant(network, hour, part(progress, 0.05, 0.05))
     flat = flattened(instant)
     heads_m = solve(flat, Log()).head_m
     fed = ~np.isnan(heads_m).all(axis=0)
@@ -153,10 +174,15 @@ def size_pipes(
         cost=cost[each, design],
     )
     sized = _with_sizes(instant, rows, chosen, roughness[each, design])
-    result = analyse_network(sized, None, limits, log=log)
-    fires = verify(problem, result.network, flattened(sized))
-    result = judged_by_node(result, least_m)
+    fires = verify(problem, analyse_network(sized, None, limits).network, flattened(sized), log)
+    # The figures shown are from the design's own run, whose tanks and pumps may stand otherwise.
+    designed = _with_sizes(network, rows, chosen, roughness[each, design])
+    reached = at_hour(designed, hour, log).with_options(pressure_driven=False)
+    run = solve(reached, log, hour=hour or None)
+    shown = with_results(designed.with_options(duration_h=0.0), run, limits)
+    result = judged_by_node(Result(shown, limits=limits, _simulation=run), least_m)
+    holds = not warn_of_lack(result.network, fed, least_m, hour, log)
     warn_of_excess(result.network, rows, chosen, brief, log)
     stored = replace(result.network, options=network.options)
     kept = replace(ready, network=stored, problems=tuple(log), limits=limits)
-    return Sizing(kept, result.summary(), chosen, fires, search)
+    return Sizing(kept, result.summary(), chosen, fires, search, holds)

@@ -11,6 +11,7 @@ from ..hydraulics.simulation import solve
 from ..network.model import Array, Network, is_kind, link_ends, numbers, texts
 from ..network.topology import pieces
 from ..problems import Log
+from ..progress import Progress, silent
 from .route import Ground, Route, path_through, route_along
 
 
@@ -30,11 +31,13 @@ def section_through(
     ground: Ground | None,
     cover_m: float,
     log: Log,
+    progress: Progress = silent,
 ) -> Section:
     """Solve one instant of a network that is ready, and follow it through some nodes."""
     path = path_through(network, stops)
-    instant = at_hour(network, choose_hour(network, hour, log, peak=False))
-    run = solve(instant, log)
+    hour = choose_hour(network, hour, log, peak=False)
+    instant = at_hour(network, hour, log, progress)
+    run = solve(instant, log, hour=hour or None)
     route = route_along(with_results(instant, run, Limits()), path, ground, cover_m, log)
     heads = run.head_m[0]
     return Section(route, heads[path[1]], _static_levels_m(instant, heads)[path[1]])

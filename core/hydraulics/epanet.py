@@ -24,8 +24,13 @@ from .library import library_path
 NODE_BASE_DEMAND, NODE_DEMAND, NODE_HEAD, NODE_QUALITY = 1, 9, 10, 12
 LINK_DIAMETER, LINK_ROUGHNESS, LINK_MINOR_LOSS, LINK_FIRST_STATUS = 0, 2, 3, 4
 LINK_FLOW, LINK_STATUS, LINK_ENERGY, LINK_QUALITY = 8, 11, 13, 14
-ITERATIONS = 0
-TRIALS, ACCURACY = 0, 1
+LINK_SETTING, LINK_STATE = 12, 16  # the toolkit names the second for pumps, but any link has it
+CLOSED, OPEN = 2, 3
+TROUBLES = {0: "pump-lift", 5: "pump-curve", 6: "valve-flow", 7: "valve-pressure"}
+"""The states of a link that EPANET warns of, and the code of Seguia's warning."""
+ITERATIONS, RELATIVE_ERROR = 0, 1
+HYDRAULIC_STEP = 1
+_TRIALS, _ACCURACY = 0, 1
 _FIRST_ERROR, _ILL_CONDITIONED = 100, 110
 _BATCH = 4096
 _parsing = threading.Lock()  # EPANET's reader uses strtok, which is not thread-safe
@@ -78,11 +83,12 @@ def not_solved() -> DataError:
 class Project:
     """An open model. Rows are counted from 0, in the order of the INP text."""
 
-    def __init__(self, handle: ctypes.c_void_p) -> None:
+    def __init__(self, handle: ctypes.c_void_p, folder: Path) -> None:
         # ctypes passes a reference as it is, but converts a pointer on every call.
         self._handle = ctypes.byref(ctypes.c_char.from_address(handle.value or 0))
         self._buffer = (ctypes.c_double * _BATCH)()
         self._slots: list[Any] = []
+        self._folder, self._aim = folder, (0, 0.0)
 
     def call(self, name: str, *arguments: Any) -> int:
         """Call a toolkit function. Returns its warning, 0 if none."""
@@ -96,6 +102,11 @@ class Project:
             raise refusal("engine", text.format(reason=message.value.decode("latin-1")))
         return code
 
+    def start(self) -> None:
+        """Make the hydraulics ready for their first step."""
+        self.call("EN_openH")
+        self.call("EN_initH", 0)
+
     def step(self, name: str) -> int:
         """Call a function that gives a time, or a length of time, in seconds."""
         seconds = ctypes.c_long()
@@ -108,9 +119,19 @@ class Project:
         self.call("EN_getstatistic", code, ctypes.byref(value))
         return value.value
 
-    def set_option(self, code: int, value: float) -> None:
-        """Change an option of the solver."""
-        self.call("EN_setoption", code, ctypes.c_double(value))
+    def aim(self, trials: int, accuracy: float) -> None:
+        """Set the most trials of the solves to come, and their accuracy."""
+        if self._aim != (trials, accuracy):
+            self.call("EN_setoption", _TRIALS, ctypes.c_double(trials))
+            self.call("EN_setoption", _ACCURACY, ctypes.c_double(accuracy))
+            self._aim = trials, accuracy
+
+    def report(self) -> str:
+        """What EPANET has written to its report so far."""
+        copy = self._folder / "copy.rpt"
+        copy.touch()
+        self.call("EN_copyreport", _c_path(copy))
+        return copy.read_text(encoding="latin-1")
 
     def set_value(self, function: str, row: int, code: int, value: float) -> None:
         """Change a value of a node or link."""
@@ -157,7 +178,7 @@ def open_project(inp_text: str) -> Iterator[Project]:
         with _parsing:
             if library.EN_createproject(ctypes.byref(handle)):
                 raise MemoryError
-        project, is_open = Project(handle), False
+        project, is_open = Project(handle, Path(folder)), False
         try:
             with _parsing:
                 project.call("EN_open", _c_path(model), _c_path(report), b"")

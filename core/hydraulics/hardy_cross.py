@@ -11,7 +11,7 @@ from ..network.model import Array, Network, is_kind, link_ends, numbers, texts
 from ..network.options import CHEZY_MANNING, HAZEN_WILLIAMS
 from ..network.topology import joined_to, outwards
 from ..problems import Log, refusal
-from ..progress import Progress
+from ..progress import Progress, part
 from ..result import Result
 from .friction import HAZEN_EXPONENT, kinetic_m, linear_loss_m
 from .instant import at_hour, choose_hour, flattened
@@ -130,7 +130,8 @@ def hardy_cross(
 ) -> Balance:
     """Correct all loops at once, again and again, until each closes."""
     _check(ready.network, log)
-    instant = at_hour(ready.network, choose_hour(ready.network, hour, log, peak=False))
+    hour = choose_hour(ready.network, hour, log, peak=False)
+    instant = at_hour(ready.network, hour, log, part(progress, 0, 0))
     pipes = _Pipes(flattened(instant))
     if (count := len(pipes.rows) - (pipes.fed & ~pipes.sources).sum()) > MOST_LOOPS:
         text = _("The network has {count} loops, and Hardy Cross suits {most} at most.")

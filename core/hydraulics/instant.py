@@ -1,13 +1,20 @@
-"""One moment of a network whose demands follow patterns."""
+"""A network as it stands at one hour of its run."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..i18n import _
-from ..network.model import Network, is_kind, texts
+from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
+from ..network.options import check_options
 from ..network.patterns import Demands
+from ..network.tanks import held, is_empty, movable
+from ..network.topology import demand_sign, joined_to
 from ..problems import Log
+from ..progress import Progress, silent
+from .alarms import listed
+from .simulation import run_until
 
 _WEEK_H, _MOST_STEPS = 168, 2500
 
@@ -22,7 +29,7 @@ def choose_hour(network: Network, hour: float | None, log: Log, *, peak: bool) -
     chosen = hour if hour is not None else busiest if peak else 0.0
     drawn = demands.at(round(3600 * chosen)).sum()
     if np.ptp(totals) > 0:
-        text = _("Demands are those at {hour:g} h, {flow:.2f} L/s. Tanks are at their first level.")
+        text = _("Demands are those at {hour:g} h, {flow:.2f} L/s.")
         log.note(text.format(hour=chosen, flow=drawn))
     if hour is None and drawn < 0.99 * totals.max():
         text = _("The demand peaks at {hour:g} h, with {flow:.2f} L/s, and this is not that hour.")
@@ -31,15 +38,81 @@ def choose_hour(network: Network, hour: float | None, log: Log, *, peak: bool) -
     return chosen
 
 
-def at_hour(network: Network, hour: float) -> Network:
-    """The network as a single instant, finely solved, with its patterns at this hour."""
-    options = network.options
+def at_hour(
+    network: Network,
+    hour: float,
+    log: Log,
+    progress: Progress = silent,
+    *,
+    kept: Array | bool = False,
+) -> Network:
+    """The network as a single instant, finely solved: its patterns at this hour, and its tanks,
+    pumps and valves as a run from the start leaves them. The log says which levels it takes.
+
+    Tanks that are `kept` stay at their first level.
+    """
+    options, is_later = network.options, round(3600 * hour) > 0
+    moved = movable(network.nodes) & ~(_never_filled(network) | kept) & is_later
+    if moved.any() or (is_later and {"controls", "rules"} & set(network.tables)):
+        network = _after_running(network, hour, moved, log, progress)
+    if (still := is_kind(network.nodes, "tank") & ~moved).any():
+        text = _("Tanks at their first level: {tanks}.")
+        log.note(text.format(tanks=_depths(network, still)))
     return network.with_options(
         duration_h=0.0,
         pattern_start_h=options.pattern_start_h + hour,
         clock_start_h=(options.clock_start_h + hour) % 24,
         refine=True,
     )
+
+
+def _never_filled(network: Network) -> Array:
+    """The tanks of a model of one instant that leaves their supply out. A run would drain them."""
+    nodes, tanks = network.nodes, is_kind(network.nodes, "tank")
+    if network.options.duration_h > 0 or not tanks.any():
+        return np.zeros(len(nodes), dtype=bool)
+    supplies = is_kind(nodes, "reservoir") | demand_sign(network, -1)
+    return np.asarray(tanks & ~joined_to(supplies, link_ends(network)))
+
+
+def _after_running(
+    network: Network, hour: float, moved: Array, log: Log, progress: Progress
+) -> Network:
+    timed = replace(network, nodes=held(network.nodes, movable(network.nodes) & ~moved))
+    timed = timed.with_options(duration_h=hour, quality="none")
+    check_options(timed.options, log)
+    then = run_until(timed, log, progress, is_last_told=False)
+    levels = np.where(moved, numbers(then.nodes, "level_m"), numbers(network.nodes, "level_m"))
+    nodes = network.nodes.assign(level_m=levels) if moved.any() else network.nodes
+    network = replace(network, nodes=nodes, links=then.links, tables=_still_acting(network))
+    text = _("Pumps and valves are as they stand at {hour:g} h of a run from the start.")
+    log.note(text.format(hour=hour))
+    if moved.any():
+        text = _("Tanks at their level at {hour:g} h of that run: {tanks}.")
+        log.note(text.format(hour=hour, tanks=_depths(network, moved)))
+    empty = nodes[moved & is_empty(nodes)]
+    text = _("The tank is empty at {hour:g} h, so it gives no water in this study.")
+    cure = _("Check what fills it, or choose another hour.")
+    log.each("warning", "tank-empty", empty, text, cure, hour=[hour] * len(empty))
+    return network
+
+
+def _still_acting(network: Network) -> dict[str, pd.DataFrame]:
+    """The tables without what has had its effect: rules, and controls on time and tank levels.
+    Controls on a junction's pressure act within an instant, on a fire for one."""
+    tables = {name: rows for name, rows in network.tables.items() if name != "rules"}
+    if "controls" in tables:
+        controls = network.table("controls")
+        junctions = np.append(is_kind(network.nodes, "junction"), False)
+        acts = junctions[positions(network.nodes["id"], controls["node"])]
+        tables["controls"] = controls[acts & controls["trigger"].isin(("above", "below"))]
+    return tables
+
+
+def _depths(network: Network, tanks: Array) -> str:
+    rows, text = network.nodes[tanks], _("{id} ({depth:.2f} m)")
+    pairs = zip(rows["id"], numbers(rows, "level_m").tolist(), strict=True)
+    return listed([text.format(id=name, depth=depth) for name, depth in pairs])
 
 
 def flattened(instant: Network) -> Network:

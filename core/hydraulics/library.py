@@ -1,5 +1,7 @@
 """Finds EPANET's shared library: in the plugin's own folder, else in the wntr package."""
 
+from __future__ import annotations
+
 import importlib.util
 import platform
 import sys

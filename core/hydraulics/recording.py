@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..i18n import _
 from ..io.inp.scale import Scale
-from ..network.model import Array, Network, is_kind, is_one_of, numbers, texts
+from ..network.model import Array, is_kind, numbers, texts
 from ..network.options import Options
 from ..network.patterns import Demands, Factors
-from ..network.topology import joined_to
-from ..problems import Log
 from . import epanet
-from .engine_model import EngineModel
+from .gauges import Gauges, Trouble
+from .stepping import has_quality
 
 
 @dataclass(eq=False)
@@ -33,6 +31,8 @@ class Simulation:
     """By link, over the whole run."""
     cost: Array
     peak_kw: float = 0.0
+    troubles: tuple[Trouble, ...] = ()
+    """The pumps and valves that EPANET warns of at any time."""
 
 
 def report_times_s(options: Options) -> range:
@@ -43,20 +43,15 @@ def report_times_s(options: Options) -> range:
     )
 
 
-def has_quality(options: Options) -> bool:
-    """Whether water quality is computed."""
-    return options.quality != "none" and options.duration_h > 0
-
-
 class Recorder:
     """Fills a `Simulation` from an open project."""
 
-    def __init__(self, network: Network, ends: Array, model: EngineModel, log: Log) -> None:
-        self._network, self._model, self._log = network, model, log
+    def __init__(self, gauges: Gauges) -> None:
+        network, ends, model = gauges.network, gauges.ends, gauges.model
+        self._network, self._model, self._gauges = network, model, gauges
         self._options, self._ends = network.options, ends
         self._scale = Scale.of(network.options.inp_units)
-        self._sources = ~is_kind(network.nodes, "junction")
-        self._reached: tuple[bytes, Array] | None = None
+        self._sources = gauges.sources
         self.starved = np.zeros(len(network.nodes), dtype=bool)
         """The nodes that drew water while every way to them was closed."""
 
@@ -107,73 +102,37 @@ class Recorder:
         def of_links(code: int) -> Array:
             return np.append(project.link_values(code, model.link_count), 0)[model.link_rows]
 
-        head, flow = of_nodes(epanet.NODE_HEAD), of_links(epanet.LINK_FLOW)
+        flow = of_links(epanet.LINK_FLOW)
         if self._fixed is None:
             demand = of_nodes(epanet.NODE_DEMAND)
         else:
             demand = np.where(model.node_rows >= 0, self._fixed.at(now) / scale.flow, 0)
             sources = self._sources & (model.node_rows >= 0)
             demand[sources] = project.node_values(epanet.NODE_DEMAND, model.node_rows[sources])
-        if not np.isfinite(head[model.node_rows >= 0]).all() or not np.isfinite(flow).all():
+        if not np.isfinite(flow).all():
             raise epanet.not_solved()
-        closed = (
-            is_one_of(self._network.links, "status", "closed")
-            if step == 0
-            else result.closed[0].copy()
-        )
-        live = model.link_rows >= 0
-        still = np.flatnonzero(live & (flow == 0))
-        closed[live] = False
-        closed[still] = project.link_values(epanet.LINK_STATUS, model.link_rows[still]) == 0
-        reached = self._reach(live & ~closed)
+        closed = self._gauges.closed(project)
+        reached = self._gauges.reached(closed)
         self.starved |= ~reached & (np.abs(np.nan_to_num(demand)) * scale.flow > 1e-3)
         wet_links = reached[self._ends].all(axis=1)
 
-        result.head_m[step] = np.where(reached, head * scale.length + model.datum_m, np.nan)
+        result.head_m[step] = self._gauges.heads_m(project, reached)
         supply = np.where(self._sources, -demand, demand) * scale.flow
         result.supply_ls[step] = np.where(reached, np.nan_to_num(supply), 0.0) + 0.0
         result.flow_ls[step] = np.where(wet_links | closed, flow * scale.flow, np.nan)
         result.closed[step] = closed
         if result.node_quality is not None and result.link_quality is not None:
-            result.node_quality[step] = np.where(reached, of_nodes(epanet.NODE_QUALITY), np.nan)
-            result.link_quality[step] = np.where(wet_links, of_links(epanet.LINK_QUALITY), np.nan)
+            in_nodes, in_links = of_nodes(epanet.NODE_QUALITY), of_links(epanet.LINK_QUALITY)
+            with np.errstate(over="ignore"):  # a reaction that grows has no bound
+                result.node_quality[step] = np.where(reached, in_nodes, np.nan)
+                result.link_quality[step] = np.where(wet_links, in_links, np.nan)
 
-    def _reach(self, is_open: Array) -> Array:
-        """Which nodes open links join to a source. It seldom changes from one step to the next."""
-        if self._reached is None or self._reached[0] != is_open.tobytes():
-            self._reached = is_open.tobytes(), joined_to(self._sources, self._ends[is_open])
-        return self._reached[1]
-
-    def conclude(self, kept: int, unbalanced: list[int]) -> None:
-        """Say what went wrong on the way, and cut the result to the steps that were reached."""
-        options, result = self._options, self.result
-        if not kept or (unbalanced and not options.duration_h and options.extra_trials <= 0):
-            raise epanet.not_solved()
-        if unbalanced:
-            text = _(
-                "The calculation did not converge at {count} of its steps, the first at "
-                "{hours:g} h."
-            )
-            cure = _("Do not trust the figures of those times.")
-            if options.extra_trials < 0:
-                text = _("The calculation did not converge at {hours:g} h, and stops there.")
-                cure = _(
-                    "The results cover only the time before. Check the valves, pumps and controls."
-                )
-            hours = round(unbalanced[0] / 3600, 2)
-            self._log.warn("no-convergence", text.format(count=len(unbalanced), hours=hours), cure)
+    def conclude(self, kept: int) -> None:
+        """Cut the result to the steps that were reached."""
+        result = self.result
         for name, values in vars(result).items():
             if name == "times_s" or (np.ndim(values) == 2 and name != "ends"):
                 setattr(result, name, values[:kept])
-        if options.duration_h > 0 and self.starved.any() and not options.pressure_driven:
-            self._log.warn(
-                "cut-off",
-                _(
-                    "Nodes with a demand that are cut off at times: {count}. EPANET still draws "
-                    "their water then, which distorts the pressures elsewhere."
-                ).format(count=self.starved.sum()),
-                _("Use pressure-driven demand (--pressure-driven)."),
-            )
         idle = self._sources & (self._model.node_rows < 0)
         nodes = self._network.nodes
         level = np.where(

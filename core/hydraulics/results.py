@@ -130,12 +130,13 @@ def _link_results(network: Network, run: Simulation, limits: Limits) -> dict[str
     low = pipes & (velocity < limits.min_velocity_ms - ROUNDING)
     high = pipes & (velocity > limits.max_velocity_ms + ROUNDING)
     dry = np.isnan(flow) | np.isnan(run.head_m).all(axis=0)[ends].all(axis=1)
+    troubled = np.isin(np.arange(len(links)), [row for _code, row in run.troubles])
     results = {
         "flow_ls": np.where(dry, np.nan, flow),
         "veloc_ms": np.where(dry, np.nan, velocity),
         "hloss_m": np.where(dry, np.nan, loss),
         "hloss_mkm": np.where(dry | ~pipes, np.nan, 1000 * loss / numbers(links, "length_m")),
-        "verdict": _verdicts(unsupplied=dry, closed=closed, low=low, high=high),
+        "verdict": _verdicts(unsupplied=dry, closed=closed, warning=troubled, low=low, high=high),
     }
     if network.options.duration_h > 0:
         series = velocities_ms(network, run.flow_ls)

@@ -1,26 +1,27 @@
 """Runs a network on EPANET, for one instant or over time."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ..i18n import _
 from ..io.inp.scale import Scale
-from ..network.model import Array, Network, is_kind, link_ends, numbers, texts
+from ..network.model import Array, Network, is_kind, link_ends, numbers, texts, with_columns
 from ..network.options import DARCY_WEISBACH, Options
 from ..network.topology import supplied
-from ..problems import DataError, Log
-from ..progress import Progress, silent
+from ..problems import DataError, Log, refusal
+from ..progress import Progress, part, silent
 from . import epanet
+from .alarms import Alarms
 from .engine_model import EngineModel, engine_model
-from .recording import Recorder, Simulation, has_quality, report_times_s
+from .gauges import Gauges
+from .recording import Recorder, Simulation, report_times_s
+from .stepping import balance, check_steps, has_quality, steps_before
+from .watch import Watch
 
 MAX_VALUES = 100_000_000
 """The most values that a run may keep: 400 MB of them."""
-
-MAX_STEPS = 1_000_000
-_REFINEMENT = (6, 1e-6)
-"""The further trials allowed, and the accuracy that they aim at."""
 
 
 def check_size(network: Network, log: Log) -> None:
@@ -33,10 +34,7 @@ def check_size(network: Network, log: Log) -> None:
         cure = _("Shorten it, or raise the report step to {hours:.3g} h or more (--report-step).")
         hours = 1.01 * options.duration_h / max(MAX_VALUES // per_step - 1, 1)
         log.error("too-large", text.format(count=count, limit=MAX_VALUES), cure.format(hours=hours))
-    step_h = min(options.hydraulic_step_h, options.pattern_step_h, options.report_step_h)
-    if options.duration_h / step_h > MAX_STEPS:
-        text = _("This run would take more than {limit:,} steps.").format(limit=MAX_STEPS)
-        log.error("too-large", text, _("Shorten it, or lengthen its time steps."))
+    check_steps(options, log, with_rules="rules" in network.tables)
 
 
 class Solver:
@@ -51,24 +49,36 @@ class Solver:
         self._warm = None
         self._open.close()
 
-    def solve(self, network: Network, ends: Array, log: Log, progress: Progress) -> Simulation:
-        """Solve from the start."""
-        fed, is_whole = supplied(network, ends), True
+    def solve(
+        self, network: Network, ends: Array, log: Log, progress: Progress, hour: float | None = None
+    ) -> Simulation:
+        """Solve from the start. Warnings about a single instant name its `hour`, if it has one."""
+        options, fed, is_whole = network.options, supplied(network, ends), True
         while True:
             self.close()
             model = engine_model(network, ends, fed)
             progress(0.0)
             project = self._open.enter_context(epanet.open_project(model.text))
-            project.call("EN_openH")
-            project.call("EN_initH", 0)
-            recorder = Recorder(network, ends, model, log)
-            _step_through(project, network.options, recorder, progress)
-            if network.options.duration_h > 0 or not recorder.starved.any():
-                if is_whole and network.options.refine and not network.options.duration_h:
+            project.start()
+            gauges = Gauges(network, ends, model)
+            recorder, watch = Recorder(gauges), Watch(gauges)
+            alarms = Alarms(gauges, watch.findings, log, hour)
+            kept = _step_through(project, options, recorder, watch, progress)
+            is_lost = not options.duration_h and not watch.findings.steps[0].is_balanced
+            if not kept or (is_lost and options.extra_trials <= 0):
+                raise alarms.refusal(part(progress, 1, 1))
+            if options.duration_h > 0 or not recorder.starved.any():
+                if is_whole and options.refine and not options.duration_h:
                     self._warm = network, ends, model, project
+                recorder.result.troubles = alarms.tell(part(progress, 1, 1))
                 return recorder.result
             # EPANET forces demand through the links that it closed itself, which distorts the rest.
+            # That is solved again alone, with the controls' work left as it is.
+            alarms.tell_of_convergence(part(progress, 1, 1))
             fed, is_whole = fed & ~np.isnan(recorder.result.head_m[0]), False
+            network = _without_controls(
+                gauges.standing(project), recorder.result.closed[0], fed, ends
+            )
 
     def solve_again(self, network: Network, log: Log, progress: Progress) -> Simulation:
         """Solve the last network with other diameters, roughness, pipe statuses or demands.
@@ -78,24 +88,59 @@ class Solver:
         warm, self._warm = self._warm, None
         if warm and _set_values(network, *warm):
             _before, ends, model, project = warm
-            recorder = Recorder(network, ends, model, log)
-            try:
-                converged = _balance(project, network.options)[1]
-            except DataError:
-                converged = False
-            if converged:
-                recorder.keep(project, 0, 0)
-                recorder.conclude(1, [])
-            if converged and not recorder.starved.any():
+            gauges = Gauges(network, ends, model)
+            recorder, watch = Recorder(gauges), Watch(gauges)
+            with suppress(DataError):
+                _step_through(project, network.options, recorder, watch, progress)
+            steps = watch.findings.steps
+            if steps and steps[0].is_settled and not recorder.starved.any():
                 self._warm = network, ends, model, project
+                recorder.result.troubles = Alarms(gauges, watch.findings, log, None).tell(progress)
                 return recorder.result
         return self.solve(network, link_ends(network), log, progress)
 
 
-def solve(network: Network, log: Log, progress: Progress = silent) -> Simulation:
+def solve(
+    network: Network, log: Log, progress: Progress = silent, *, hour: float | None = None
+) -> Simulation:
     """Solve, once, a network that has passed its checks."""
     with closing(Solver()) as solver:
-        return solver.solve(network, link_ends(network), log, progress)
+        return solver.solve(network, link_ends(network), log, progress, hour)
+
+
+def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: bool) -> Network:
+    """Run to the very end of the duration, keeping no values. Returns the network as it then
+    stands. EPANET's warnings on the way are logged."""
+    options, ends = network.options, link_ends(network)
+    check_steps(options, log, with_rules="rules" in network.tables)
+    log.raise_errors()
+    gauges = Gauges(network, ends, engine_model(network, ends, supplied(network, ends)))
+    watch = Watch(gauges)
+    with epanet.open_project(gauges.model.text) as project:
+        project.start()
+        for step in steps_before(project, options, round(3600 * options.duration_h), progress):
+            watch.look(project, step)
+            if not step.is_balanced and options.extra_trials < 0:
+                text = _("The run does not converge at {stop:g} h, and never reaches {hour:g} h.")
+                raise refusal(
+                    "no-convergence",
+                    text.format(stop=round(step.time_s / 3600, 2), hour=options.duration_h),
+                    _("Check the valves, pumps and controls, or choose an earlier hour."),
+                )
+        last = balance(project, options)
+        if is_last_told:
+            watch.look(project, last)
+        standing = gauges.standing(project)
+    Alarms(gauges, watch.findings, log, None).tell(part(progress, 1, 1))
+    return standing
+
+
+def _without_controls(network: Network, closed: Array, fed: Array, ends: Array) -> Network:
+    """The network without controls, and with the links that cut off what is not `fed` shut."""
+    is_gate = closed & (fed[ends].sum(axis=1) == 1)
+    status = np.where(is_gate, "closed", texts(network.links, "status", "open"))
+    tables = {n: rows for n, rows in network.tables.items() if n not in ("controls", "rules")}
+    return replace(network, links=with_columns(network.links, status=status), tables=tables)
 
 
 def _set_values(
@@ -143,47 +188,33 @@ def _set_values(
 
 
 def _step_through(
-    project: epanet.Project, options: Options, recorder: Recorder, progress: Progress
-) -> None:
-    """Go through time, keeping the values at each reported time."""
-    times, with_quality = recorder.result.times_s, has_quality(options)
-    kept, unbalanced = 0, []
+    project: epanet.Project, options: Options, recorder: Recorder, watch: Watch, progress: Progress
+) -> int:
+    """Go through time, keeping the values at each reported time. Returns how many were reached."""
+    times, with_quality, kept = recorder.result.times_s, has_quality(options), 0
     if with_quality:
         project.call("EN_openQ")
         project.call("EN_initQ", 0)
     while True:
-        now, converged = _balance(project, options)
-        if not converged:
-            unbalanced.append(now)
-            if options.extra_trials < 0:
-                break
+        step = balance(project, options)
+        if not step.is_balanced and options.extra_trials < 0:
+            watch.findings.steps.append(step)
+            break
         if with_quality:
             project.step("EN_runQ")
-        while kept < len(times) and now >= times[kept]:
-            recorder.keep(project, kept, now)
-            kept += 1
+        heads = None
+        while kept < len(times) and step.time_s >= times[kept]:
+            recorder.keep(project, kept, step.time_s)
+            heads, kept = recorder.result.head_m[kept], kept + 1
+        watch.look(project, step, heads)
         if not options.duration_h:
             break
-        power_kw, step = recorder.power_kw(project), project.step("EN_nextH")
+        power_kw, step_s = recorder.power_kw(project), project.step("EN_nextH")
         if with_quality:
             project.step("EN_nextQ")
-        recorder.add_energy(power_kw, now, step)
-        progress(min(now / (3600 * options.duration_h), 1))
-        if not step:
+        recorder.add_energy(power_kw, step.time_s, step_s)
+        progress(min(step.time_s / (3600 * options.duration_h), 1))
+        if not step_s:
             break
-    recorder.conclude(kept, unbalanced)
-
-
-def _balance(project: epanet.Project, options: Options) -> tuple[int, bool]:
-    """Solve the current instant. Returns its time, and whether it converged."""
-
-    def attempt(trials: int, accuracy: float) -> tuple[int, bool]:
-        project.set_option(epanet.TRIALS, trials)
-        project.set_option(epanet.ACCURACY, min(max(accuracy, 1e-8), 0.1))
-        return project.step("EN_runH"), project.statistic(epanet.ITERATIONS) <= trials
-
-    now, converged = attempt(options.trials, options.accuracy)
-    # A finer accuracy cannot be demanded, as round-off in still pipes may never reach it.
-    if converged and options.refine and not options.duration_h and not attempt(*_REFINEMENT)[1]:
-        return attempt(options.trials, options.accuracy)
-    return now, converged
+    recorder.conclude(kept)
+    return kept

@@ -12,11 +12,13 @@ import numpy as np
 
 from ..io.inp.scale import Scale
 from ..network.model import Array, Network, link_ends, numbers
-from ..network.options import DARCY_WEISBACH
+from ..network.options import DARCY_WEISBACH, longest_step_s
 from ..problems import DataError
 from ..progress import Progress
 from . import epanet
-from .engine_model import EngineModel, engine_model
+from .engine_model import engine_model
+from .gauges import Gauges, Trouble
+from .stepping import Step, attempt
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
@@ -28,51 +30,48 @@ _POLL_S = 0.1
 class Warm:
     """An open project, in Seguia's units and the network's row order."""
 
-    def __init__(self, network: Network, model: EngineModel, project: epanet.Project) -> None:
-        self._options, self._model, self._project = network.options, model, project
+    def __init__(self, gauges: Gauges, project: epanet.Project) -> None:
+        network, self._gauges = gauges.network, gauges
+        self._options, self._model, self._project = network.options, gauges.model, project
         self._scale = Scale.of(network.options.inp_units)
         self._minor = numbers(network.links, "minor_loss", 0)
         self._bases: dict[int, list[float]] = {}
         self._is_cold = True
         project.call("EN_openH")
-        self._aim(_FINE_TRIALS, _FINE)
         if "demands" not in network.tables:
             # Set as tasks set them, so that one that is put back is the same to the last bit.
             demands = numbers(network.nodes, "demand_ls", 0)
             for row in np.flatnonzero(demands):
                 self.set_demand(row, demands[row])
 
-    def _aim(self, trials: int, accuracy: float) -> None:
-        self._trials = trials
-        self._project.set_option(epanet.TRIALS, trials)
-        self._project.set_option(epanet.ACCURACY, min(max(accuracy, 1e-8), 0.1))
-
     def forget(self) -> None:
         """Start the next solve from scratch, so that it owes nothing to earlier ones."""
         self._is_cold = True
 
-    def _balance(self) -> bool:
+    def _attempt(self, trials: int, accuracy: float) -> Step | None:
         try:
-            self._now = self._project.step("EN_runH")
+            self._step = attempt(self._project, trials, accuracy)
         except DataError:
-            return False
-        return self._project.statistic(epanet.ITERATIONS) <= self._trials
+            return None
+        return self._step
 
-    def _coarsely(self) -> bool:
+    def _finely(self) -> bool:
+        step = self._attempt(_FINE_TRIALS, _FINE)
+        return step is not None and step.is_settled
+
+    def _coarsely(self) -> Step | None:
         """Round-off in still pipes can keep the fine accuracy out of reach."""
-        self._aim(self._options.trials, self._options.accuracy)
-        converged = self._balance()
-        self._aim(_FINE_TRIALS, _FINE)
-        return converged
+        return self._attempt(self._options.trials, self._options.accuracy)
 
     def solve(self) -> bool:
         """Solve the first instant. False if it does not converge."""
         self._project.call("EN_initH", _RESET_FLOWS if self._is_cold else _KEEP_FLOWS)
-        self._is_cold = not self._balance()
+        self._is_cold = not self._finely()
         if not self._is_cold:
             return True
         self._project.call("EN_initH", _RESET_FLOWS)
-        return self._coarsely()
+        step = self._coarsely()
+        return step is not None and step.is_settled
 
     def through(self, times_s: Array, read: Callable[[int], _Answer]) -> dict[int, _Answer]:
         """Run over time, and `read` the solution in force at each of these times, by position.
@@ -80,17 +79,21 @@ class Warm:
         The times from a step that does not converge onwards are left out.
         """
         found: dict[int, _Answer] = {}
-        longest_s, converged = 3600 * self._options.hydraulic_step_h + 1, self.solve()
+        longest_s, converged = longest_step_s(self._options) + 1, self.solve()
         while converged:
+            now = self._step.time_s
             # The length of a step is known only once it is taken, so a later one may read again.
-            for at in np.flatnonzero((times_s >= self._now) & (times_s < self._now + longest_s)):
+            for at in np.flatnonzero((times_s >= now) & (times_s < now + longest_s)):
                 found[at] = read(at)
-            if not (step := self._project.step("EN_nextH")):
+            if not (step_s := self._project.step("EN_nextH")):
                 return found
-            reached_s, converged = self._now + step, self._balance() or self._coarsely()
-            if not converged:
-                return {at: answer for at, answer in found.items() if times_s[at] < reached_s}
+            if not self._finely() and not ((step := self._coarsely()) and step.is_balanced):
+                return {at: answer for at, answer in found.items() if times_s[at] < now + step_s}
         return found
+
+    def troubles(self) -> list[Trouble]:
+        """The pumps and valves that EPANET warns of in the last solution."""
+        return self._gauges.troubles(self._project) if self._step.has_warning else []
 
     def _set_link(self, row: int, code: int, value: float) -> None:
         if (at := self._model.link_rows[row]) >= 0:
@@ -152,8 +155,9 @@ class Engines(ExitStack):
 
     def __init__(self, network: Network, fed: Array, threads: int | None = None) -> None:
         super().__init__()
-        self._network = network
-        self._model = engine_model(network, link_ends(network), fed)
+        ends = link_ends(network)
+        self._model = engine_model(network, ends, fed)
+        self._gauges = Gauges(network, ends, self._model)
         self.live_nodes, self.live_links = self._model.node_rows >= 0, self._model.link_rows >= 0
         self.threads = threads or os.cpu_count() or 1
         self.stop = threading.Event()
@@ -173,7 +177,7 @@ class Engines(ExitStack):
         if not hasattr(self._own, "warm"):
             with self._opening:
                 project = self._projects.enter_context(epanet.open_project(self._model.text))
-            self._own.warm = Warm(self._network, self._model, project)
+            self._own.warm = Warm(self._gauges, project)
         self._own.warm.forget()
         return self._own.warm
 

@@ -4,7 +4,10 @@ import importlib
 import importlib.util
 import os
 import struct
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,18 @@ TEXT_TABLES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
 SPREADSHEETS = TEXT_TABLES + WORKBOOKS
 _UNSTATED_CODE_PAGES = (0, 0x57)  # in a DBF header: none, and "whatever Windows used"
+_in_gdal = threading.Lock()
+
+
+@contextmanager
+def quiet_gdal() -> Iterator[None]:
+    """Use the `engine` without its warnings, one run at a time.
+
+    Python's warning filters, and the GDAL options that the engine sets, belong to all threads.
+    """
+    with _in_gdal, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
 
 
 def engine() -> str:
@@ -124,8 +139,7 @@ def _describe(path: Path, layer: str, **settings: Any) -> tuple[int, list[str]]:
 
 def _read_vector(path: Path, layer: str | None, role: str, encoding: str | None) -> Table:
     settings = {"encoding": encoding} if encoding and path.suffix.lower() == ".shp" else {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about M values and curves, which are rightly dropped
+    with quiet_gdal():  # it warns of M values and curves, which are rightly dropped
         layers = layer_names(path)
         layer = _choose(path, layers, layer, role)
         name = path.name if len(layers) == 1 else f"{path.name} ({layer})"

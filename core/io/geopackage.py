@@ -1,7 +1,6 @@
 """Writes a GeoPackage that opens already styled."""
 
 import sqlite3
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -71,8 +70,7 @@ def write_geopackage(
     with staged(path) as draft:
         try:
             for name, layer in layers.items():
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore")  # about no CRS or no features, both by right
+                with files.quiet_gdal():  # it warns of no CRS or no features, both by right
                     _write_layer(draft, name, layer)
             with closing(sqlite3.connect(draft)) as database, database:
                 styles = {name: layer.qml for name, layer in layers.items()}

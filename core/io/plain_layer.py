@@ -42,7 +42,8 @@ def _uncollected() -> Iterator[None]:
     """Hold back the garbage collector, which would go through all of QGIS's objects again for
     every few tens of thousands of geometries."""
     was_on = gc.isenabled()
-    gc.disable()
+    if was_on:  # else another run may be about to turn it on again
+        gc.disable()
     try:
         yield
     finally:

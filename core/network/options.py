@@ -10,6 +10,9 @@ FORMULAS = (HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING)
 QUALITIES = ("none", "age", "chemical", "trace")
 INP_UNITS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CFS", "GPM", "MGD", "IMGD", "AFD")
 EPANET_VISCOSITY_M2S = 1.1e-5 * 0.3048**2
+MOST_TRIALS = 1000
+"""The most that the engine makes. What has not converged by then never will, and Cancel cannot end
+a solve."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,7 +102,10 @@ _CHOICES = {
     "wall_order": (0, 1),
     "inp_units": INP_UNITS,
 }
-_LARGEST = 500_000  # as hours, what fits the 32 bits in which EPANET counts seconds on Windows
+_WHOLE = ("trials", "extra_trials", "check_frequency", "max_check")
+_LARGEST = 500_000
+_LAST_HOUR = 596_000  # what fits the 32 bits in which EPANET counts seconds on Windows
+_LEAST_SUPPLY_RANGE_M = 0.01  # EPANET asks for 0.1 in the file's unit, which may be the kPa
 
 
 def check_options(options: Options, log: Log) -> None:
@@ -119,11 +125,32 @@ def check_options(options: Options, log: Log) -> None:
             cure = _("Give a number above zero.")
         elif name not in _SIGNED and value < 0:
             cure = _("Give zero or more.")
-        elif name == "full_supply_m" and value - options.no_supply_m < 0.1 - 1e-9:
+        elif name in _WHOLE and value % 1:
+            cure = _("Give a whole number.")
+        elif name == "full_supply_m" and value - options.no_supply_m < _LEAST_SUPPLY_RANGE_M:
             cure = _("Give at least 0.1 m more than no_supply_m.")
         if cure:
-            text = _("The option {name} cannot be {value}.").format(name=name, value=value)
+            shown = f"{value:g}" if isinstance(value, float) else value
+            text = _("The option {name} cannot be {value}.").format(name=name, value=shown)
             log.error("option", text, cure)
+    steps_h = options.pattern_step_h + options.report_step_h
+    if options.duration_h + options.pattern_start_h + steps_h > _LAST_HOUR:
+        text = _("The duration, the start of patterns and the steps add up to over {limit:,} h.")
+        log.error("option", text.format(limit=_LAST_HOUR), _("Give a smaller number."))
+
+
+def longest_step_s(options: Options) -> int:
+    """The longest hydraulic step, which ends where a pattern's or a report's does."""
+    steps_h = options.hydraulic_step_h, options.pattern_step_h, options.report_step_h
+    return round(3600 * min(steps_h))
+
+
+def inner_step_s(options: Options, given_h: float) -> int:
+    """The step of water quality or of rules: as given, else a tenth of the hydraulic one.
+
+    It is a second at least. With less, EPANET divides by zero or never ends.
+    """
+    return max(round(3600 * given_h) if given_h else longest_step_s(options) // 10, 1)
 
 
 def water_viscosity_m2s(temperature_c: float) -> float:

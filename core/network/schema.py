@@ -206,7 +206,7 @@ LINK_RESULTS = by_name(
     Field("veloc_ms", N_("Velocity (m/s)")),
     Field("hloss_m", N_("Head loss (m)")),
     Field("hloss_mkm", N_("Unit head loss (m/km)")),
-    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "closed")),
+    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "closed", "warning")),
     Field("veloc_max", N_("Greatest velocity (m/s)")),
     Field("t_max_h", N_("Time of greatest velocity (h)")),
     _QUALITY,
@@ -284,5 +284,6 @@ LAYERS = {
     "service_areas": SERVICE_AREAS,
     "problems": PROBLEMS,
     "repairs": PROBLEMS,
+    "warnings": PROBLEMS,
 }
 """Every field of every layer that Seguia writes."""

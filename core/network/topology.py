@@ -54,11 +54,16 @@ def passable(network: Network, ends: Array) -> Array:
     return whole & (~is_one_of(network.links, "status", "closed") | controlled(network))
 
 
-def _demand_sign(network: Network, sign: int) -> Array:
+def demand_sign(network: Network, sign: int) -> Array:
     """Which nodes have a demand of this sign."""
     nodes, extra = network.nodes, network.table("demands")
     listed = nodes["id"].isin(extra["node"][sign * numbers(extra, "demand_ls", 0) > 0])
     return np.asarray(listed) | (sign * numbers(nodes, "demand_ls", 0) > 0)
+
+
+def drawing_nodes(network: Network) -> Array:
+    """Which nodes have a demand, of either sign."""
+    return np.asarray(demand_sign(network, 1) | demand_sign(network, -1))
 
 
 def supplied(network: Network, ends: Array | None = None) -> Array:
@@ -74,11 +79,11 @@ def supplied(network: Network, ends: Array | None = None) -> Array:
     if fed.all():
         return fed
     # An inflow has a pressure only where it drains to a part that a fixed level holds.
-    wells = _demand_sign(network, -1) & _downstream(fed, arcs[:, ::-1])
+    wells = demand_sign(network, -1) & _downstream(fed, arcs[:, ::-1])
     fed = _downstream(fed | wells, arcs)
     # Behind a one-way valve, a part that asks for nothing stays full, and EPANET gives it a head.
     piece = pieces(len(nodes), ends[is_open & ~fed[ends].any(axis=1)])
-    asks = _demand_sign(network, 1) | (numbers(nodes, "emitter", 0) > 0)
+    asks = demand_sign(network, 1) | (numbers(nodes, "emitter", 0) > 0)
     held = ends[is_open & one_way & ~is_kind(links, "pump") & fed[ends[:, 1]], 0]
     return fed | (np.isin(piece, piece[held]) & ~np.isin(piece, piece[asks]))
 

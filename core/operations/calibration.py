@@ -1,6 +1,7 @@
 """Fits roughness by group and demand by sector to measurements, by least squares."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
@@ -9,16 +10,19 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from ..hydraulics import epanet
+from ..hydraulics.simulation import run_until
+from ..hydraulics.stepping import check_steps
 from ..hydraulics.warm import Engines, Warm
 from ..i18n import _
 from ..io.columns import named_column
 from ..io.table import ReadOptions, Source
 from ..network import schema
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
-from ..network.options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS
+from ..network.options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS, check_options
+from ..network.tanks import shapeless
 from ..network.topology import degrees, supplied
-from ..problems import Log, refusal
-from ..progress import Progress
+from ..problems import DataError, Log, refusal
+from ..progress import Progress, part
 from .measurements import read_measurements
 
 MOST_PARAMETERS = 100
@@ -168,6 +172,16 @@ def _applied(network: Network, parameters: pd.DataFrame) -> Network:
     )
 
 
+def _check_run(timed: Network, log: Log) -> None:
+    check_options(timed.options, log)
+    check_steps(timed.options, log, with_rules="rules" in timed.tables)
+    log.raise_errors()
+    if timed.options.duration_h:
+        text = _("Its shape is not known, so its level stays where it starts.")
+        cure = _("Give its diameter and its greatest depth.")
+        log.each("warning", "tank-shape", timed.nodes[shapeless(timed.nodes)], text, cure)
+
+
 def calibrate(
     network: Network, fitting: Fitting, options: ReadOptions, log: Log, progress: Progress
 ) -> Calibration:
@@ -178,6 +192,7 @@ def calibrate(
     timed = network.with_options(
         duration_h=float(measured["time_h"].max()), quality="none", refine=True
     )
+    _check_run(timed, log)
     with Engines(timed, fed, fitting.threads) as engines:
 
         def compute(*sets: Array) -> list[Array]:
@@ -201,6 +216,9 @@ def calibrate(
             parameters, lambda *sets: [(one - values) / sigmas for one in compute(*sets)]
         )
         after = compute(parameters["value"].to_numpy())[0]
+    with suppress(DataError):  # a run that stops short has had its warning
+        fitted = _applied(timed, parameters).with_options(duration_h=measured["time_h"].max())
+        run_until(fitted, log, part(progress, 1, 1), is_last_told=True)
     residuals = measured.assign(
         before=before, after=after, residual=after - values, sigmas=(after - values) / sigmas
     )

@@ -1,8 +1,12 @@
 """The demand that is lost while each pipe, or each valve segment, is out of service."""
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import numpy as np
 
+from ..hydraulics.alarms import warn_of_cases
+from ..hydraulics.gauges import Trouble
 from ..hydraulics.simulation import solve
 from ..hydraulics.warm import Engines, Warm
 from ..i18n import _
@@ -24,7 +28,7 @@ class _Outages:
     def __init__(self, base: Baseline, engines: Engines) -> None:
         flat, self._base = base.flat, base
         self._ends, self._sources = link_ends(flat), ~is_kind(flat.nodes, "junction")
-        self._demands = numbers(flat.nodes, "demand_ls", 0)
+        self._demands = base.demands_ls
         self._customers = np.flatnonzero(engines.live_nodes & (self._demands > 0))
         self._delivered = np.minimum(base.run.supply_ls[0], self._demands).clip(0)
         self._live = engines.live_links
@@ -32,10 +36,12 @@ class _Outages:
             is_kind(flat.links, "pipe") & (texts(flat.links, "status") != "cv") & ~controlled(flat)
         )
         self._shut = self._switchable & (texts(flat.links, "status") == "closed")
-        self._joined = joined_to(self._sources, self._ends[self._live & ~self._shut])
+        self._joined = joined_to(self._sources, self._ends[self._live & ~self._shut]) & base.fed
         self._has_wells = (self._demands < 0).any()
         self._is_full = (self._demands - self._delivered)[self._customers].sum() < _SHORT_LS
         self._leaks = numbers(flat.nodes, "emitter", 0).any()
+        self.troubles: dict[tuple[int, ...], Sequence[Trouble]] = {}
+        """By the links that are out, the pumps and valves that then fail."""
 
     def __call__(self, warm: Warm, links: Array) -> tuple[float, int, str]:
         links = links[self._live[links] & ~self._shut[links]]
@@ -54,11 +60,10 @@ class _Outages:
             supplies = self._on_the_warm(warm, links, np.flatnonzero(cut))
         if supplies is None:
             try:
-                supplies = solve(without_links(self._base.flat, links), Log()).supply_ls[
-                    0, self._customers
-                ]
+                run = solve(without_links(self._base.flat, links), Log())
             except DataError:
                 return np.nan, cut.sum(), "unsolved"
+            supplies, self.troubles[tuple(links)] = run.supply_ls[0, self._customers], run.troubles
         delivered = np.minimum(supplies, self._demands[self._customers]).clip(0)
         return (self._delivered[self._customers] - delivered).sum(), cut.sum(), "engine"
 
@@ -67,7 +72,10 @@ class _Outages:
             warm.set_open(link, False)
         for node in cut:
             warm.set_demand(node, 0)
-        supplies = warm.supplies_ls(self._customers) if warm.solve() else None
+        supplies = None
+        if warm.solve():
+            supplies = warm.supplies_ls(self._customers)
+            self.troubles[tuple(links)] = warm.troubles()
         for link in links:
             warm.set_open(link, True)
         for node in cut:
@@ -101,10 +109,14 @@ def rank_pipes(
         text = _("No node gets any water, so there is none to lose.")
         log.error("no-demand", text, _("Fill in the demands, or give zones or a total demand."))
     log.raise_errors()
-    with Engines(base.flat, base.fed, threads) as engines:
-        lost, cut, methods = map(
-            np.array, zip(*engines.map(_Outages(base, engines), cases, progress), strict=True)
-        )
+    with base.engines(threads) as engines:
+        outages = _Outages(base, engines)
+        lost, cut, methods = map(np.array, zip(*engines.map(outages, cases, progress), strict=True))
+    ids = texts(links, "id")
+    troubles = (
+        ("+".join(ids[list(out)]), found) for out, found in sorted(outages.troubles.items())
+    )
+    warn_of_cases(base.flat, troubles, _(" during an outage of {names}"), log, base.run.troubles)
     lost = np.where(np.abs(lost) < _SHORT_LS, 0, lost)
     if (lost < 0).any():
         log.note(_("A negative loss means that more water is delivered with the pipe out."))

@@ -8,8 +8,10 @@ import pandas as pd
 import shapely
 
 from ..demand.bisector import polygons_only
+from ..hydraulics.alarms import warn_of_cases
 from ..hydraulics.friction import HAZEN_EXPONENT
-from ..hydraulics.warm import Engines, Warm
+from ..hydraulics.gauges import Trouble
+from ..hydraulics.warm import Warm
 from ..i18n import _
 from ..io.side_layers import read_side_layer
 from ..io.sites import hydrant_nodes
@@ -52,6 +54,8 @@ class _Search:
         self._demands, self._live = numbers(nodes, "demand_ls", 0), live
         self._before = base.pressures_m - fire.residual_m
         self._protected = np.flatnonzero(live & serving_nodes(base.flat) & (self._before >= 0))
+        self.troubles: dict[int, set[Trouble]] = {}
+        """By junction, the pumps and valves that fail at the required flow or at its own."""
 
     def _margins(self, warm: Warm, node: int, flow_ls: float | None, rows: Array) -> Array:
         if flow_ls is not None:
@@ -65,7 +69,9 @@ class _Search:
         if not self._live[node]:
             return 0.0, node, np.nan
         try:
-            return self._find(warm, node)
+            found = self._find(warm, node)
+            self.troubles[node].update(warm.troubles())
+            return found
         except _UnsolvedError:
             return np.nan, -1, np.nan
         finally:
@@ -75,6 +81,7 @@ class _Search:
         fire, rows = self._fire, np.append(node, self._protected)
         margins = self._margins(warm, node, fire.fire_ls, rows)
         pressure = margins[0] + fire.residual_m
+        self.troubles[node] = set(warm.troubles())
         if self._before[node] < 0:
             return 0.0, node, pressure
         flow, watched = fire.fire_ls, np.zeros(len(rows), dtype=bool)
@@ -129,10 +136,13 @@ def fire_flows(
         sites = hydrant_nodes(fire.hydrants, base.flat, options, log)
     log.raise_errors()
     rows, which = np.unique(sites["node"].to_numpy(), return_inverse=True)
-    with Engines(base.flat, base.fed, fire.threads) as engines:
-        found = engines.map(_Search(base, fire, engines.live_nodes), rows, progress)
+    with base.engines(fire.threads) as engines:
+        search = _Search(base, fire, engines.live_nodes & base.fed)
+        found = engines.map(search, rows, progress)
     flows, limits, pressures = np.array(found, dtype=float).reshape(-1, 3)[which].T
     ids = np.append(nodes["id"].to_numpy(object), np.array(None))
+    troubles = ((ids[row], sorted(search.troubles.get(row, ()))) for row in rows)
+    warn_of_cases(base.flat, troubles, _(" with a fire at {names}"), log, base.run.troubles)
     text = _("The calculation did not converge with a fire here, so it has no figure.")
     log.each(
         "warning",

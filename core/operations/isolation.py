@@ -13,7 +13,7 @@ from ..i18n import _
 from ..io.sites import nearest_features
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
 from ..network.topology import supplied
-from ..problems import DataError, Log, refusal
+from ..problems import DataError, Log, aside, refusal
 from ..result import Result
 from .baseline import Baseline
 from .outage import without_links
@@ -94,7 +94,11 @@ def isolate(
     )
     result = None
     try:
-        run = solve(shut, log)
+        meanwhile = aside(log)
+        run = solve(shut, meanwhile, hour=base.hour)
+        for problem in meanwhile:
+            if problem.code != "cut-off":  # which is what a shut-off is for
+                log.add(problem)
         result = Result(with_results(shut, run, limits), tuple(log), limits=limits, _simulation=run)
         wet = ~np.isnan(run.head_m[0])
     except DataError:

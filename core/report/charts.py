@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from ..i18n import _
 from ..network import schema
 from ..result import Result
-from .plots import BLUE, tidy
+from .plots import BLUE, save_figure, tidy
 from .themes import INK, ORANGE, PURPLE, VERMILION
 
 
@@ -53,5 +53,5 @@ def time_chart(result: Result, layer: str, name: str) -> bytes:
         f"{_(schema.WORDS[kind])} {name}", fontweight="bold", color=INK, parse_math=False
     )
     picture = io.BytesIO()
-    figure.savefig(picture, format="png")
+    save_figure(figure, picture, format="png")
     return picture.getvalue()

@@ -1,6 +1,6 @@
 """The layers that a job hands to the user, each with its theme."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from ..hydraulics.results import Limits
 from ..i18n import _
 from ..network import schema
 from ..network.geometry import Plane, points_at
-from ..network.model import Array, Network, is_kind, is_schematic
+from ..network.model import Array, Network, is_kind, is_one_of, is_schematic
 from ..network.study_schema import STUDY_LAYERS
 from ..problems import Problem
 from . import themes
@@ -57,6 +57,8 @@ def pared(theme: themes.Theme, rows: gpd.GeoDataFrame) -> themes.Theme:
     """A theme without the kinds of feature that a result lacks."""
     absent = {("kind", "=", kind) for kind in schema.NODE_KINDS + schema.LINK_KINDS}
     absent -= {("kind", "=", kind) for kind in rows["kind"].unique()}
+    if "verdict" in rows and not is_one_of(rows, "verdict", "warning").any():
+        absent.add(themes.WARNED)
     return replace(theme, bands=tuple(b for b in theme.bands if absent.isdisjoint(b.where)))
 
 
@@ -65,7 +67,7 @@ def network_layers(
     limits: Limits | None = None,
     times_s: Array | None = None,
     areas: gpd.GeoDataFrame | None = None,
-    problems: Iterable[Problem] = (),
+    problems: Sequence[Problem] = (),
 ) -> dict[str, Layer]:
     """The layers of a network, the topmost first. With `limits`, it is drawn by its results."""
     usual, options, clock = usual_length_m(network), network.options, None
@@ -79,6 +81,8 @@ def network_layers(
             pared(themes.velocity(limits), network.links),
         )
     layers = {}
+    if alarms_in(problems):
+        layers["warnings"] = alarm_layer(problems, network)
     for name, rows, theme in zip(
         ("nodes", "links"), (network.nodes, network.links), drawn, strict=True
     ):
@@ -91,6 +95,21 @@ def network_layers(
     if repairs := [problem for problem in problems if problem.severity == "repair"]:
         layers["repairs"] = problem_layer("repairs", repairs, network)
     return layers
+
+
+def alarms_in(problems: Iterable[Problem]) -> list[Problem]:
+    """The warnings of the hydraulics that are about a feature."""
+    return [
+        p for p in problems if p.severity == "warning" and p.code in themes.ALARMS and p.feature
+    ]
+
+
+def alarm_layer(problems: Iterable[Problem], network: Network) -> Layer:
+    """Those warnings as points, which keep their size and their text from afar."""
+    alarms = alarms_in(problems)
+    layer = problem_layer("warnings", alarms, network)
+    theme = themes.alarms({problem.code for problem in alarms})
+    return replace(layer, theme=theme, usual_length_m=1000 * layer.usual_length_m)
 
 
 def problem_layer(name: str, problems: list[Problem], network: Network) -> Layer:

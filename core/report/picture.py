@@ -19,7 +19,7 @@ from ..io.staging import staged
 from ..network.geometry import Plane, point_xy
 from ..network.model import Array, is_schematic, numbers, texts
 from .layers import Layer
-from .plots import BLUE
+from .plots import BLUE, save_figure
 from .themes import AREA_EDGE, HALO, INK, Band, pipe_width_mm
 
 _POINTS_PER_MM = 72 / 25.4
@@ -35,6 +35,7 @@ _MARKERS = {
 }
 _DASHES: dict[str, Any] = {"dash": (0, (3.2, 1.3)), "dot": (0, (0.8, 1.0))}
 _MOST_ARROWS = 600
+_LARGEST_KEY_MM = 5.0
 
 
 def save_map(layers: Mapping[str, Layer], path: Path, title: str, notes: Sequence[str]) -> None:
@@ -46,7 +47,7 @@ def save_map(layers: Mapping[str, Layer], path: Path, title: str, notes: Sequenc
     for left, lines in ((0.025, notes[:half]), (0.45, notes[half:])):
         figure.text(left, 0.105, "\n".join(lines), fontsize=9, va="top", linespacing=1.5, **plain)
     with staged(path) as draft:
-        figure.savefig(draft)
+        save_figure(figure, draft)
 
 
 def map_figure(
@@ -84,6 +85,9 @@ def map_figure(
 
 
 def _marker(band: Band, shape: str, size_mm: float) -> dict[str, Any]:
+    if shape == "ring":
+        ring = {"markerfacecolor": "none", "markeredgecolor": band.colour, "markeredgewidth": 1.8}
+        return {"marker": "o", "markersize": size_mm * _POINTS_PER_MM * 0.8, **ring}
     return {
         "marker": _MARKERS[shape],
         "markersize": size_mm * _POINTS_PER_MM * (0.72 if shape == "diamond" else 0.9),
@@ -116,12 +120,14 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
                 [],
                 linestyle="",
                 label=f"{band.label} ({mask.sum()})",
-                **_marker(band, band.symbol, band.size_mm),
+                **_marker(band, band.symbol, min(band.size_mm, _LARGEST_KEY_MM)),
             )
         )
     is_source = np.isin(texts(rows, "kind"), ("reservoir", "tank"))
     pressure = np.where(is_source | (layer.name != "nodes"), np.nan, numbers(rows, "press_m"))
     named = {row: str(rows["id"].iloc[row]) for row in np.flatnonzero(is_source)[:20]}
+    if layer.name == "warnings":
+        named = dict(enumerate(rows["feature"][:20]))
     if np.isfinite(pressure).any():
         for row in (np.nanargmin(pressure), np.nanargmax(pressure)):
             named[row] = f"{rows['id'].iloc[row]}: " + _("{value:.2f} m").format(

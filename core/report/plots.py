@@ -2,6 +2,8 @@
 
 import base64
 import io
+import threading
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -12,6 +14,7 @@ from .note import Picture, written
 from .themes import INK
 
 BLUE, TEAL, EARTH, SAND = "#124f8c", "#1d8a94", "#8a6d3b", "#f1ead8"
+_drawing = threading.Lock()
 
 
 def tidy(axes: Axes, x_label: str = "", y_label: str = "") -> Axes:
@@ -38,10 +41,16 @@ def add_legend(axes: Axes, columns: int = 4) -> None:
         text.set(parse_math=False, color=INK)
 
 
+def save_figure(figure: Figure, target: Path | io.BytesIO, **settings: Any) -> None:
+    """Draw a figure into a file, one at a time: matplotlib's text parser serves all threads."""
+    with _drawing:
+        figure.savefig(target, **settings)
+
+
 def picture(title: str, drawn: Figure | Axes) -> Picture:
     """A figure for a note; axes get their legend first."""
     if isinstance(drawn, Axes) and drawn.get_legend_handles_labels()[0]:
         add_legend(drawn)
     data = io.BytesIO()
-    (drawn.figure if isinstance(drawn, Axes) else drawn).savefig(data, format="png", dpi=160)
+    save_figure(drawn.figure if isinstance(drawn, Axes) else drawn, data, format="png", dpi=160)
     return Picture(title, "data:image/png;base64," + base64.b64encode(data.getvalue()).decode())

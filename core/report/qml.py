@@ -14,6 +14,7 @@ _SHAPES = {
     "up": ("equilateral_triangle", 0),
     "down": ("equilateral_triangle", 180),
     "cross": ("cross_fill", 45),
+    "ring": ("circle", 0),
 }
 
 _OUTLINE_MM = 0.15
@@ -127,6 +128,13 @@ def _marker(shape: str, colour: str, size_mm: float, level: int = 0, **computed:
         "outline_width": _OUTLINE_MM,
         "scale_method": "diameter",
     }
+    if shape == "ring":
+        settings |= {
+            "color": _rgba(colour, 0),
+            "outline_color": _rgba(colour),
+            "outline_width": 0.7,
+        }
+        computed = {}
     return _part("SimpleMarker", settings, level=level, **computed)
 
 

@@ -12,6 +12,7 @@ from ..result import Result
 from .layers import Layer
 from .note import Block, Note
 from .page import page
+from .plots import save_figure
 from .workbook import write_workbook
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -46,4 +47,4 @@ def write_chart(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _PICTURES:
         text = _("the name must end with {endings}").format(endings=", ".join(_PICTURES))
         raise refusal("unwritable", f"{text}.", layer=path.name)
-    figure.savefig(path, dpi=200)
+    save_figure(figure, path, dpi=200)

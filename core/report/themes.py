@@ -6,7 +6,7 @@ differs by shape or line pattern.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..hydraulics.results import ROUNDING, Limits
-from ..i18n import _
+from ..i18n import N_, _
 from ..network.model import Array
 
 Geometry = Literal["Point", "LineString", "MultiPolygon"]
@@ -39,6 +39,19 @@ _TEALS = ("#5bbfb2", "#1d8a94", "#0b4a66")
 WIDTH_PER_ROOT_MM, WIDTHS_MM = 0.085, (0.4, 2.4)
 """A pipe is drawn as wide as this times the square root of its diameter, within bounds."""
 
+WARNED: Test = ("verdict", "=", "warning")
+ALARMS = {
+    "pump-curve": (N_("Pump beyond its curve"), VERMILION),
+    "pump-lift": (N_("Pump that cannot lift"), PURPLE),
+    "valve-flow": (N_("Valve short of its flow"), ORANGE),
+    "valve-pressure": (N_("Valve short of its pressure"), BLUES[2]),
+    "hunting": (N_("Does not settle"), _TEALS[1]),
+    "negative-pressure": (N_("Lowest negative pressure"), "#8c1d04"),
+    "cut-off": (N_("Cut off"), INK),
+    "tank-empty": (N_("Empty tank"), BLUES[3]),
+}
+"""The warnings of the hydraulics, by code: their legend entry and its colour."""
+
 
 @dataclass(frozen=True)
 class Band:
@@ -48,7 +61,7 @@ class Band:
     colour: str
     where: tuple[Test, ...]
     symbol: str = "circle"
-    """For points a QGIS marker shape; for lines solid, dash, dot or alert (with a halo)."""
+    """For points a QGIS marker shape or ring; for lines solid, dash, dot or alert (with a halo)."""
     size_mm: float = 2.4
     badge: str = ""
     """A marker shape in the middle of a line."""
@@ -190,7 +203,11 @@ def velocity(limits: Limits) -> Theme:
         ),
         Band(_("Closed"), INK, (("verdict", "=", "closed"),), "dot", badge="cross"),
         Band(_("Unsupplied"), GREY, (("verdict", "=", "unsupplied"),), "solid"),
-        *devices(*is_open),
+        *devices(*is_open, ("verdict", "<>", "warning")),
+        Band(_("Pump with a warning"), VERMILION, (_kind("pump"), WARNED), "alert", badge="star"),
+        Band(
+            _("Valve with a warning"), VERMILION, (_kind("valve"), WARNED), "alert", badge="diamond"
+        ),
     ]
     labels = (("Ø", "diam_mm", 0, ""), ("  ", "veloc_ms", 2, f" {unit}"))
     return Theme(_("Velocity (m/s)"), "LineString", tuple(bands), labels, arrows=True)
@@ -218,6 +235,17 @@ def service_areas() -> Theme:
     return Theme(
         _("Service areas"), "MultiPolygon", (Band(_("Service area of a node"), "#f4f1e8", ()),)
     )
+
+
+def alarms(codes: Container[str]) -> Theme:
+    """A ring around each feature that the hydraulics warn of, with the warning beside it."""
+    bands = tuple(
+        Band(_(label), colour, (("code", "=", code),), "ring", 9.0)
+        for code, (label, colour) in ALARMS.items()
+        if code in codes
+    )
+    labels = (("", "feature", None, "\n"), ("", "problem", None, ""))
+    return Theme(_("Hydraulic warnings"), "Point", bands, labels)
 
 
 def problems(title: str) -> Theme:

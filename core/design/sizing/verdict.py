@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...hydraulics import epanet
+from ...hydraulics.alarms import warn_of_cases
 from ...hydraulics.friction import velocity_ms
 from ...hydraulics.results import ROUNDING, Limits
 from ...hydraulics.warm import Engines
@@ -17,6 +18,8 @@ from ...result import Result
 from .brief import Brief
 from .problem import MARGIN_M, Bench, Problem, State
 from .search import Search
+
+_SLIGHT_M = 0.005
 
 
 def refuse_heights(problem: Problem, heads_m: Array, log: Log) -> None:
@@ -86,19 +89,21 @@ def impossible(problem: Problem, bench: Bench, search: Search, log: Log) -> Data
     return DataError(log.of("error"))
 
 
-def verify(problem: Problem, analysed: Network, flat: Network) -> pd.DataFrame:
+def verify(problem: Problem, analysed: Network, flat: Network, log: Log) -> pd.DataFrame:
     """Check a design on new projects, which share nothing with the search."""
     nodes, junctions, fires = flat.nodes, problem.junctions, []
     holds = (
         numbers(analysed.links, "veloc_ms", 0)[problem.free] <= problem.max_velocity_ms + ROUNDING
     ).all()
     states = [State(problem.cases[0], numbers(analysed.nodes, "head_m"), np.empty(0))]
+    troubles = []
     with Engines(flat, problem.live_nodes, 1) as engines:
         for case in problem.cases[1:]:
             warm, heads = engines.warm(), np.full(len(nodes), np.nan)
             warm.set_demand(case.node, problem.demands_ls[case.node] + case.fire_ls)
             if warm.solve():
                 heads[junctions] = warm.heads_m(junctions)
+                troubles.append((nodes["id"].iloc[case.node], warm.troubles()))
             warm.set_demand(case.node, problem.demands_ls[case.node])
             states.append(State(case, heads, np.empty(0)))
             worst = junctions[(heads - case.needed_m)[junctions].argmin()]
@@ -111,6 +116,7 @@ def verify(problem: Problem, analysed: Network, flat: Network) -> pd.DataFrame:
         raise refusal(
             "unverified", text, _("Look for controls or valves that hunt, or try another seed.")
         )
+    warn_of_cases(flat, troubles, _(" with a fire at {names}"), log)
     return pd.DataFrame(fires, columns=["node", "press_m", "where"])
 
 
@@ -120,6 +126,26 @@ def judged_by_node(result: Result, least_m: Array) -> Result:
     spared = (nodes["verdict"] == "low") & (numbers(nodes, "press_m") >= least_m - ROUNDING)
     nodes = nodes.assign(verdict=nodes["verdict"].mask(spared, "ok"))
     return replace(result, network=replace(result.network, nodes=nodes))
+
+
+def warn_of_lack(analysed: Network, fed: Array, least_m: Array, hour: float, log: Log) -> bool:
+    """Warn of the junctions that lack pressure in the design's own run. Returns whether any do."""
+    nodes = analysed.nodes
+    pressures = numbers(nodes, "press_m", 0)
+    short = fed & is_kind(nodes, "junction") & (pressures < least_m - _SLIGHT_M)
+    log.each(
+        "warning",
+        "too-low",
+        nodes[short],
+        _(
+            "It lacks {lack:.2f} m at {hour:g} h: with these diameters, the tanks, pumps or valves "
+            "do not stand then as they did for the sizing."
+        ),
+        _("Enlarge the mains that fill the tanks, or ask for that much more pressure."),
+        lack=(least_m - pressures)[short],
+        hour=[hour] * short.sum(),
+    )
+    return bool(short.any())
 
 
 def warn_of_excess(

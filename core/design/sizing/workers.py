@@ -43,6 +43,7 @@ def _interpreter() -> str:
         prefix / "python.exe",
         prefix / "bin/python3",
         running.parent / "bin/python3",
+        running.parent / "python",  # in the macOS bundle's MacOS folder
     )
     return str(next((p for p in places if p.name.lower().startswith("python") and p.is_file()), ""))
 

@@ -1,6 +1,7 @@
 """Exports a network as an INP file that EPANET opens."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...network.checks import check_solvable
 from ...network.model import Array, Network, is_kind, link_ends, texts
 from ...network.patterns import complete_patterns
 from ...network.references import frames, mentions, renamed, with_frames
+from ...network.tanks import held, shapeless
 from ...network.topology import degrees, joined_to
 from ...problems import Log, Problem
 from ..staging import staged
@@ -27,7 +29,7 @@ def exported_text(network: Network, log: Log) -> str:
     network = complete_patterns(network, log)
     check_solvable(network, log, everywhere=True)
     log.raise_errors()
-    network = _without_orphans(network, log)
+    network = _with_watched_tanks(_without_orphans(network, log), log)
     if network.options.singular_pct:
         text = _("EPANET has no percentage of singular losses, so pipes are {pct:g} % longer.")
         log.warn("lengthened", text.format(pct=network.options.singular_pct))
@@ -59,6 +61,16 @@ def _without_orphans(network: Network, log: Log) -> Network:
         if frame in ("demands", "labels"):
             changed[frame] = frames(network)[frame][[name not in gone for name in names]]
     return with_frames(network, changed)
+
+
+def _with_watched_tanks(network: Network, log: Log) -> Network:
+    nodes, found = network.nodes, mentions(network, "nodes", within=("controls",))
+    watched = {name for _frame, _field, names in found for name in names}
+    tanks = shapeless(nodes) & np.asarray(nodes["id"].isin(watched))
+    text = _("Its shape is not known, so it is written as a vast tank, for its controls to act.")
+    cure = _("Give its diameter and its greatest depth.")
+    log.each("warning", "tank-shape", nodes[tanks], text, cure)
+    return replace(network, nodes=held(nodes, tanks))
 
 
 def _allowed_ids(frame: str, ids: Array, log: Log) -> Array:

@@ -59,6 +59,8 @@ def parse_inp(text: str, name: str, options: ReadOptions, log: Log) -> Network:
         text = _("The file's roughness values are for another head-loss formula.")
         raise refusal("which-formula", text, _("Leave the formula to the file."), name)
 
+    if any(node.get("emitter") for node in elements.nodes.values()):
+        settings.warn_of_emitters()
     small = {
         "patterns": [row for rows in elements.patterns.values() for row in rows],
         "curves": [row for rows in elements.curves.values() for row in rows],

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...network.model import Array, Network, numbers, positions, texts
-from ...network.options import DARCY_WEISBACH
+from ...network.options import DARCY_WEISBACH, Options
 from ...network.references import frames, with_frames
 from ..units import FOOT_M
 from .syntax import number
@@ -49,18 +49,37 @@ class Scale:
     bore: float
     pressure: float
     power: float
+    emitter: float
+    """The pressure at which an emitter gives its coefficient."""
 
     @staticmethod
     def of(flow_unit: str, pressure_unit: str = "") -> "Scale":
         """From a file's units to Seguia's."""
         flow = _PER_CFS["LPS"] / _PER_CFS[flow_unit]
+        pressure = PRESSURE_UNITS[pressure_unit or ("PSI" if flow_unit in _US else "METERS")]
         if flow_unit in _US:
-            return Scale(flow, FOOT_M, 25.4, PRESSURE_UNITS[pressure_unit or "PSI"], 0.7457)
-        return Scale(flow, 1.0, 1.0, PRESSURE_UNITS[pressure_unit or "METERS"], 1.0)
+            return Scale(flow, FOOT_M, 25.4, pressure, 0.7457, pressure)
+        return Scale(flow, 1.0, 1.0, pressure, 1.0, pressure)
+
+    @staticmethod
+    def for_engine(options: Options) -> "Scale":
+        """From the units of the engine's text to Seguia's."""
+        return Scale.of(options.inp_units, engine_pressure_unit(options))
+
+    def of_settings(self, valve_types: Array) -> Array:
+        """The factor of each valve's setting."""
+        of_pressure = np.isin(valve_types, ("prv", "psv", "pbv"))
+        return np.select([of_pressure, valve_types == "fcv"], [self.pressure, self.flow], 1.0)
 
     def inverse(self) -> "Scale":
         """The other way."""
         return Scale(*(1 / factor for factor in vars(self).values()))
+
+
+def engine_pressure_unit(options: Options) -> str:
+    """The kPa where supply varies over less than the 0.1 m that EPANET would take; else none."""
+    is_narrow = options.pressure_driven and options.full_supply_m - options.no_supply_m < 0.099
+    return "KPA" if is_narrow and options.inp_units not in _US else ""
 
 
 def curve_kinds(network: Network) -> Array:
@@ -98,10 +117,7 @@ def scaled(network: Network, by: Scale) -> Network:
         return network
     options, links = network.options, network.links
     wall = by.length if options.wall_order else by.length**-2
-    types = texts(links, "valve_type")
-    setting = np.select(
-        [np.isin(types, ("prv", "psv", "pbv")), types == "fcv"], [by.pressure, by.flow], 1.0
-    )
+    setting = by.of_settings(texts(links, "valve_type"))
     levels = ("elev_m", "head_m", "level_m", "min_lev_m", "max_lev_m", "tank_d_m")
     changed = {
         "nodes": _times(
@@ -109,7 +125,7 @@ def scaled(network: Network, by: Scale) -> Network:
             **dict.fromkeys(levels, by.length),
             demand_ls=by.flow,
             min_vol_m3=by.length**3,
-            emitter=by.flow / by.pressure**options.emitter_exponent,
+            emitter=by.flow / by.emitter**options.emitter_exponent,
         ),
         "links": _times(
             links,

@@ -1,5 +1,6 @@
 """Reads the [OPTIONS] and [TIMES] of an INP file."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...i18n import _
@@ -49,7 +50,9 @@ class Settings:
         self.values["refine"] = False  # the file's answer is the one that its own accuracy gives
         self.no_backflow: Line | None = None
         self.trace: Line | None = None
-        self._pressure, self._is_2_3, self._document = "", False, document
+        self._pressure, self._document = "", document
+        self._is_2_3 = "leakage" in document.sections
+        self._required: Line | None = None
         document.read(["options"], self._option)
         document.read(["times"], self._time)
         self.scale = self._settle_units()
@@ -81,17 +84,21 @@ class Settings:
         elif key == "DEMAND" and starts(second, "MODEL"):
             values["pressure_driven"] = line.keyword(2, "DDA", "PDA") == "PDA"
         elif key in _NUMBERS:
-            name, at = _NUMBERS[key]
-            if line.optional(at):
-                value = line.real(at)
-                if value < 0 or (value == 0 and name in _NOT_ZERO) or value > 1e5:
-                    raise LineError(_("{value} is out of range.").format(value=line.words[at]))
-                if name == "emitter_exponent" and not 0.05 <= value <= 10:
-                    raise LineError(_("{value} is out of range.").format(value=line.words[at]))
-                values[name] = int(value) if name in _WHOLE else value
+            self._number(line, *_NUMBERS[key])
         else:
             text = _("The solver tolerance {name} is left at EPANET's default.").format(name=key)
             self._document.log.warn("ignored", text, layer=self._document.name)
+
+    def _number(self, line: Line, name: str, at: int) -> None:
+        if not line.optional(at):
+            return
+        value = line.real(at)
+        is_wrong = value < 0 or (value == 0 and name in _NOT_ZERO) or value > 1e5
+        if is_wrong or (name == "emitter_exponent" and not 0.05 <= value <= 10):
+            raise LineError(_("{value} is out of range.").format(value=line.words[at]))
+        self.values[name] = int(value) if name in _WHOLE else value
+        if name == "full_supply_m":
+            self._required = line
 
     def _quality(self, line: Line) -> None:
         kind = starts(line.words[1], "NONE", "AGE", "TRACE").lower()
@@ -118,14 +125,16 @@ class Settings:
         values, flow = self.values, self.values["inp_units"]
         usual = Scale.of(flow)
         # EPANET 2.2 knows one choice, kPa with metric flows; 2.3 lets any unit go with any flow.
-        is_stated = self._is_2_3 or self._pressure in ("BAR", "FEET") or flow == "CMS"
-        is_stated |= self._pressure == "KPA" and usual.length == 1
+        self._is_2_3 |= self._pressure in ("BAR", "FEET") or flow == "CMS"
+        is_stated = self._is_2_3 or (self._pressure == "KPA" and usual.length == 1)
         scale = Scale.of(flow, self._pressure) if is_stated else usual
         if self._pressure and Scale.of(flow, self._pressure) != scale:
             text = _("As in EPANET 2.2, the pressure unit {unit} is ignored with flows in {flow}.")
             self._document.log.warn(
                 "ignored", text.format(unit=self._pressure, flow=flow), layer=self._document.name
             )
+        if self._is_2_3:
+            scale = self._as_in_2_3(scale, usual)
         values["inp_units"] = flow.replace("CMS", "LPS")
         # Above a threshold these two are relative to water's and chlorine's; below it, absolute.
         viscosity, diffusivity = values.get("viscosity_m2s", 1.0), values.get("diffusivity", 1.0)
@@ -137,6 +146,34 @@ class Settings:
             values["diffusivity"] = in_ft2s / _EPANET_DIFFUSIVITY_FT2S
         return scale
 
+    def _as_in_2_3(self, scale: Scale, usual: Scale) -> Scale:
+        """There, metres and feet are of the fluid itself, and emitters ignore the pressure unit."""
+        gravity, is_metric = self.values.get("specific_gravity", 1.0), usual.length == 1
+        unit = self._pressure or ("METERS" if is_metric else "PSI")
+        return replace(
+            scale,
+            pressure=scale.pressure * (gravity if unit in ("METERS", "FEET") else 1),
+            emitter=usual.pressure * (gravity if is_metric else 1),
+        )
+
+    def warn_of_emitters(self) -> None:
+        """Say where the unit of the file's emitters is in doubt."""
+        usual, log = Scale.of(self.values["inp_units"]), self._document.log
+        units = {"stated": self._pressure, "usual": "METERS" if usual.length == 1 else "PSI"}
+        if self._is_2_3 and self.scale.emitter != self.scale.pressure:
+            text = _(
+                "Emitters are read as EPANET 2.3 reads them, for pressures in {usual}. But it "
+                "saves them for the file's unit, {stated}, so a file that it saved has other flows."
+            )
+            cure = _("Check each emitter's flow at a known pressure.")
+            log.warn("emitter-units", text.format(**units), cure, self._document.name)
+        elif not self._is_2_3 and self.scale.emitter != usual.emitter:
+            text = _(
+                "Emitters are read as in EPANET 2.2, for pressures in {stated}. EPANET 2.3 would "
+                "take them for {usual}."
+            )
+            log.note(text.format(**units), self._document.name)
+
     def _settle_defaults(self) -> None:
         values = self.values
         values["pattern_step_h"] = values.get("pattern_step_h") or 1.0
@@ -145,6 +182,10 @@ class Settings:
         values["accuracy"] = min(max(values["accuracy"], 1e-5), 0.1)
         if values.get("pressure_driven"):
             values.setdefault("full_supply_m", values.get("no_supply_m", 0.0) + 0.1)
+            is_narrow = values["full_supply_m"] - values.get("no_supply_m", 0.0) < 0.1 - 1e-9
+            if is_narrow and self._required:
+                text = _("The required pressure must be at least 0.1 above the minimum pressure.")
+                self._document.fail(self._required, text)
         elif values.get("full_supply_m", 0) < values.get("no_supply_m", 0) + 0.2:
             # Unused, and no sane setting for when the user turns pressure-driven demand on.
             values |= {"no_supply_m": 0.0, "full_supply_m": 10 / self.scale.pressure}

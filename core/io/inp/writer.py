@@ -10,13 +10,14 @@ import pandas as pd
 import shapely
 
 from ...network.model import Array, Network, is_kind, is_one_of, numbers, positions, texts
-from ...network.options import EPANET_VISCOSITY_M2S
+from ...network.options import EPANET_VISCOSITY_M2S, MOST_TRIALS, inner_step_s, longest_step_s
 from .engine_text import engine_lines, engine_number
-from .scale import Scale, curve_kinds, scaled
+from .scale import Scale, curve_kinds, engine_pressure_unit, scaled
 from .settings import FORMULA_WORDS
 from .syntax import hours, number
 
 _COMMENT_BYTES = 250
+_LEAST_DIVISIBLE_S = 10
 _IDS = ("id", "node", "from_node", "to_node")
 
 
@@ -47,7 +48,9 @@ def inp_text(network: Network, *, for_engine: bool) -> str:
 
     For the engine it has no drawing and none of the user's texts, and ids may be whole numbers.
     """
-    writer = _Writer(scaled(network, Scale.of(network.options.inp_units).inverse()), for_engine)
+    pressure_unit = engine_pressure_unit(network.options) if for_engine else ""
+    scale = Scale.of(network.options.inp_units, pressure_unit)
+    writer = _Writer(scaled(network, scale.inverse()), for_engine, pressure_unit)
     sections = [*writer.nodes(), *writer.links(), *writer.tables(), *writer.settings()]
     if not for_engine:
         title = [one_line(line).lstrip("[") for line in network.options.title.splitlines()]
@@ -72,8 +75,8 @@ def _cells(rows: pd.DataFrame, column: str | Array) -> Array:
 
 
 class _Writer:
-    def __init__(self, network: Network, for_engine: bool) -> None:
-        self._network, self._for_engine = network, for_engine
+    def __init__(self, network: Network, for_engine: bool, pressure_unit: str) -> None:
+        self._network, self._for_engine, self._pressure_unit = network, for_engine, pressure_unit
         self._options = network.options
         self._of = {
             kind: _taken(pd.DataFrame(rows), is_kind(rows, kind))
@@ -129,7 +132,7 @@ class _Writer:
         level, curve = numbers(tanks, "level_m"), texts(tanks, "vol_curve")
         top, bore = numbers(tanks, "max_lev_m"), numbers(tanks, "tank_d_m")
         overflows = numbers(tanks, "overflow", 0) > 0
-        # To EPANET a tank of no diameter is a fixed level, which is all that one instant needs.
+        # To EPANET a tank of no diameter is a fixed level. See `held` for one that controls name.
         bore = np.where(np.isnan(top), 0, np.where(np.isnan(bore), curve != "", bore))
         yield (
             "TANKS",
@@ -314,8 +317,8 @@ class _Writer:
         times = {
             "DURATION": o.duration_h,
             "HYDRAULIC TIMESTEP": o.hydraulic_step_h,
-            "QUALITY TIMESTEP": o.quality_step_h or None,
-            "RULE TIMESTEP": o.rule_step_h or None,
+            "QUALITY TIMESTEP": self._inner_step_h(o.quality_step_h),
+            "RULE TIMESTEP": self._inner_step_h(o.rule_step_h),
             "PATTERN TIMESTEP": o.pattern_step_h,
             "PATTERN START": o.pattern_start_h,
             "REPORT TIMESTEP": o.report_step_h,
@@ -327,6 +330,18 @@ class _Writer:
         yield "OPTIONS", self._keyed(self._hydraulic_options())
         if self._for_engine:
             yield "REPORT", ["SUMMARY NO", "MESSAGES NO"]
+
+    def _inner_step_h(self, given_h: float) -> float | None:
+        """None where EPANET's own default is sound."""
+        is_needed = given_h or longest_step_s(self._options) < _LEAST_DIVISIBLE_S
+        return inner_step_s(self._options, given_h) / 3600 if is_needed else None
+
+    def _when_unbalanced(self) -> str:
+        extra = int(self._options.extra_trials)
+        if self._for_engine:
+            # Seguia does the stopping: EPANET's own halt would also end a project's later runs.
+            return f"CONTINUE {min(max(extra, 0), MOST_TRIALS)}"
+        return "STOP" if extra < 0 else f"CONTINUE {extra}"
 
     def _hydraulic_options(self) -> dict[str, Any]:
         o = self._options
@@ -340,6 +355,7 @@ class _Writer:
         quality = {"chemical": chemical, "trace": f"TRACE {o.trace_node}"}
         options = {
             "UNITS": o.inp_units,
+            "PRESSURE": self._pressure_unit,
             "HEADLOSS": next(word for word, name in FORMULA_WORDS.items() if name == o.headloss),
             "SPECIFIC GRAVITY": o.specific_gravity,
             "VISCOSITY": o.viscosity_m2s / EPANET_VISCOSITY_M2S,
@@ -350,7 +366,7 @@ class _Writer:
             "DAMPLIMIT": o.damp_limit,
             "HEADERROR": o.head_error_m or None,
             "FLOWCHANGE": o.flow_change_ls or None,
-            "UNBALANCED": "STOP" if o.extra_trials < 0 else f"CONTINUE {o.extra_trials}",
+            "UNBALANCED": self._when_unbalanced(),
             "PATTERN": o.pattern or unused,
             "DEMAND MULTIPLIER": o.peak_factor or 1e-12,  # EPANET takes no zero
             "EMITTER EXPONENT": o.emitter_exponent,
@@ -362,7 +378,7 @@ class _Writer:
             options |= {
                 "DEMAND MODEL": "PDA",
                 "MINIMUM PRESSURE": o.no_supply_m,
-                "REQUIRED PRESSURE": max(o.full_supply_m, o.no_supply_m + 0.1 + 1e-12),
+                "REQUIRED PRESSURE": max(o.full_supply_m, (o.no_supply_m + 0.1) * (1 + 1e-12)),
                 "PRESSURE EXPONENT": o.supply_exponent,
             }
         return options

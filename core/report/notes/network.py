@@ -45,7 +45,7 @@ def network_chapters(result: Result, given: Facts, log: Log) -> tuple[list[Note]
         *(Text(line, "aside") for line in read if line not in stated),
     ]
     bad_nodes = nodes[nodes["verdict"] != "ok"]
-    bad_links = links[links["verdict"].isin(("low", "high", "unsupplied"))]
+    bad_links = links[links["verdict"].isin(("low", "high", "unsupplied", "warning"))]
     breaches = [
         layer_grid(
             _("Nodes out of limits"),

@@ -23,7 +23,10 @@ def sizing_lines(sizing: Sizing) -> list[str]:
     if search.tries:
         text = _("Tries: {count}. Asking for as many, with the same seed, gives it again.")
         lines[-1] += " " + text.format(count=search.tries)
-    lines.append(_("A fresh simulation confirms the design."))
+    if sizing.holds:
+        lines.append(_("A fresh simulation confirms the design."))
+    else:
+        lines.append(_("The design does not hold in its own run over time: see the warnings."))
     if len(sizing.fires):
         text = _("Fire cases: {count}; their tightest pressure is {least:.2f} m.")
         lines[-1] += " " + text.format(count=len(sizing.fires), least=sizing.fires["press_m"].min())

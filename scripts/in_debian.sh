@@ -1,10 +1,16 @@
 #!/usr/bin/env bash
-# Runs a command on this checkout inside Debian 13 (QGIS 3.40), creating the system on first use.
-# Usage: scripts/debian13.sh COMMAND...      SEGUIA_DEBIAN13 sets the system's folder.
+# Runs a command on this checkout inside another Debian, creating that system on first use.
+# Usage: scripts/in_debian.sh 13|testing COMMAND...
+# SEGUIA_DEBIAN13 and SEGUIA_DEBIANTESTING set the systems' folders.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
-root=${SEGUIA_DEBIAN13:-/var/cache/seguia/debian13}
-[ "$(id -u)" = 0 ] || exec sudo env SEGUIA_DEBIAN13="$root" "$0" "$@"
+case ${1:-} in
+  13) suite=trixie root=${SEGUIA_DEBIAN13:-/var/cache/seguia/debian13} ;;
+  testing) suite=testing root=${SEGUIA_DEBIANTESTING:-/var/cache/seguia/debiantesting} ;;
+  *) echo "Usage: $0 13|testing COMMAND..." >&2; exit 2 ;;
+esac
+[ "$(id -u)" = 0 ] || exec sudo env "SEGUIA_DEBIAN${1^^}=$root" "$0" "$@"
+shift
 
 if [ ! -e "$root/.complete" ]; then
   if ! command -v debootstrap >/dev/null; then
@@ -12,7 +18,7 @@ if [ ! -e "$root/.complete" ]; then
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq debootstrap
   fi
   mkdir -p "$root"
-  debootstrap --variant=minbase --include=make,ca-certificates trixie "$root"
+  debootstrap --variant=minbase --include=make,ca-certificates "$suite" "$root"
   touch "$root/.complete"
 fi
 
