@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -79,11 +80,18 @@ class LayerReader:
         return read_table(given, self.progress)
 
 
+@cache
+def _is_plain(kind: Any) -> bool:
+    """Whether shapely takes this type as it is. A collection may hide a curve."""
+    is_collection = QgsWkbTypes.flatType(kind) == QgsWkbTypes.Type.GeometryCollection
+    return not (is_collection or QgsWkbTypes.isCurvedType(kind) or QgsWkbTypes.hasM(kind))
+
+
 def _wkb(geometry: QgsGeometry) -> bytes | None:
     if geometry.isNull():
         return None
     kind = geometry.wkbType()
-    if QgsWkbTypes.isCurvedType(kind) or QgsWkbTypes.hasM(kind):
+    if not _is_plain(kind):
         straight = geometry.constGet().segmentize(_CURVE_STEP_RAD)
         straight.dropMValue()
         geometry = QgsGeometry(straight)

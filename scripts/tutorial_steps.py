@@ -1,29 +1,23 @@
 """The tutorial, played in the QGIS window by `qgis --code`. scripts/tutorial.py starts it."""
 
-import json
-import os
 import time
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from qgis import utils
 from qgis.core import QgsLayoutExporter, QgsPointXY, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLineEdit, QTableView, QToolBar, QWidget
-
-Steps = Iterator[Callable[[], bool]]
-"""Each step yields what must be true before the next."""
+from window_steps import WORK, Steps, start
 
 
 class Tutorial:
     def __init__(self, work: Path) -> None:
         self.work, self.iface, self.project = work, utils.iface, QgsProject.instance()
         self.window, self.canvas = self.iface.mainWindow(), self.iface.mapCanvas()
-        self.facts: dict[str, Any] = {"errors": []}
-        utils.showException = lambda *error, **_more: self.facts["errors"].append(repr(error))
+        self.facts: dict[str, Any] = {}
 
     def calm(self) -> Callable[[], bool]:
         since = time.monotonic()
@@ -179,26 +173,5 @@ class Tutorial:
         self.facts["drawn"] = [*counts, (nodes.featureCount(), pipes.featureCount())]
 
 
-def play() -> QTimer:
-    tutorial = Tutorial(Path(os.environ["SEGUIA_TUTORIAL"]))
-    steps, timer = tutorial.steps(), QTimer()
-    waiting = [tutorial.calm()]
-
-    def advance() -> None:
-        try:
-            if waiting[0]():
-                waiting[0] = next(steps)
-            timer.start(50)
-        except Exception as error:
-            if not isinstance(error, StopIteration):
-                tutorial.facts["errors"].append(traceback.format_exc())
-            (tutorial.work / "facts.json").write_text(json.dumps(tutorial.facts))
-            os._exit(0)  # QGIS would ask whether to save
-
-    timer.setSingleShot(True)
-    timer.timeout.connect(advance)
-    timer.start(1500)
-    return timer
-
-
-utils.tutorial_timer = play()  # the script's own names may not outlive it
+tutorial = Tutorial(WORK)
+start(tutorial.steps(), tutorial.facts)

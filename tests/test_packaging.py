@@ -209,6 +209,9 @@ def test_the_demo_runs_from_a_wheel_and_from_a_git_url_in_a_clean_venv(tmp_path)
         said = call(venv / "bin" / "seguia", "demo", "--out", count, cwd=tmp_path)
         assert "Total demand: 22.79 L/s" in said
         assert (tmp_path / str(count) / "bendjerrah.png").stat().st_size > 50_000
+        bridge = f"import seguia; town = seguia.read_network('{count}/bendjerrah.gpkg')"
+        bridge += "; print(town.to_wntr().num_links)"
+        assert call(venv / "bin" / "python", "-c", bridge, cwd=tmp_path).split()[-1] == "55"
         call(*pip, "uninstall", "-y", "seguia", cwd=tmp_path)
 
 

@@ -13,6 +13,8 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import shapely
+from shapely import GeometryType
 
 from ..i18n import _
 from ..problems import DataError, Log, refusal
@@ -148,10 +150,21 @@ def _read_vector(path: Path, layer: str | None, role: str, encoding: str | None)
         frame = gpd.read_file(path.absolute(), layer=layer, engine=engine(), **settings)
     if len(frame) < count:
         raise _cut_short(path)
+    if isinstance(frame, gpd.GeoDataFrame):
+        _check_collections(frame.geometry.to_numpy(), name)
     frame = frame.astype({column: "Int64" for column in whole if column in frame})
     if getattr(frame, "crs", None) and is_undefined(frame.crs):
         frame.geometry.array.crs = None
     return table_of(name, frame, drawing=path.suffix.lower() == ".dxf", path=path)
+
+
+def _check_collections(shapes: Any, name: str) -> None:
+    """GDAL straightens curves, but not inside a collection, where shapely cannot use them."""
+    try:
+        shapely.get_parts(shapes[shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION])
+    except NotImplementedError:
+        text = _("It has a curve inside a collection of geometries.")
+        raise refusal("geometry", text, _("Run it from QGIS, which reads those."), name) from None
 
 
 def is_undefined(crs: Any) -> bool:

@@ -21,9 +21,11 @@ from .table import Table
 _DTYPES = dict.fromkeys(("INTEGER", "INT", "MEDIUMINT", "SMALLINT", "TINYINT"), "Int64")
 _DTYPES |= {"REAL": "float64", "DOUBLE": "float64", "TEXT": "object"}
 _SHAPES = ("POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON")
+_COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
 _HEADERS = [8 + (0, 32, 48, 48, 64, 0, 0, 0)[flags >> 1 & 7] for flags in range(256)]
 """The length of a geometry's header, by its flags."""
 
+_SHAPELY_REFUSALS = (NotImplementedError, shapely.errors.ShapelyError)
 _BATCH = 500
 
 
@@ -33,7 +35,7 @@ def read_plain_layer(path: Path, layer: str, fields: Sequence[str]) -> Table | N
     try:
         with stored.opened(path) as database, _uncollected():
             return _read(database, path, layer, fields)
-    except (DataError, TypeError, ValueError, IndexError, shapely.errors.ShapelyError):
+    except (DataError, TypeError, ValueError, IndexError, *_SHAPELY_REFUSALS):
         return None
 
 
@@ -73,7 +75,9 @@ def _read(
     )
     rows = _select(database, name, map(stored.quoted, (key, shape, *reals)))
     keys, shapes, numbers = _by_row(rows)
-    if keys != cells[key]:
+    # A collection may hide a curve, which shapely refuses only once it is taken out.
+    has_collections = (shapely.get_type_id(shapes.to_numpy()) == _COLLECTION).any()
+    if keys != cells[key] or has_collections:
         return None
     table = {
         field: numbers[reals.index(field)]

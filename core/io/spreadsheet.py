@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -30,6 +31,7 @@ _BYTE_ORDER_MARKS = (
 )
 _USUAL_LETTERS = "àáâãçèéêëíîïñóôõùúûüœÀÇÈÉÊÑØø°³"
 _HEADER_WITHIN = 50
+_CURVE = re.compile("circular|curve|surface", re.IGNORECASE)
 _WKT_COLUMNS = ("wkt", "geometry", "geom", "wktgeom", "thegeom")
 Row = Sequence[Any]
 
@@ -142,6 +144,10 @@ def _with_geometry(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     if column is None:
         return cells
     written = cells[column].map(str, na_action="ignore").to_numpy(dtype=object)
+    if (curved := np.array([bool(_CURVE.search(str(text))) for text in written])).any():
+        text = _("Row {row} of {column} is a curve, which is not read from text.")
+        cure = _("Open the file in QGIS, or save it as a GeoPackage.")
+        raise refusal("unreadable", text.format(row=curved.argmax() + 1, column=column), cure, name)
     shapes = shapely.from_wkt(written, on_invalid="ignore")
     if (bad := shapely.is_missing(shapes) & pd.notna(written)).any():
         text = _("Row {row} of {column} is not a geometry in WKT.")

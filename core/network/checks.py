@@ -9,7 +9,6 @@ from . import schema
 from .model import Array, Network, is_kind, is_one_of, link_ends, numbers, texts
 from .options import check_options
 from .table_checks import check_tables
-from .tanks import without_area
 from .topology import degrees, joined_to, passable
 
 _LARGEST = 1e9
@@ -237,16 +236,6 @@ def _check_tanks(network: Network, log: Log) -> None:
     outside = (level < numbers(tanks, "min_lev_m", 0)) | (level > top)
     text, cure = _("Its water depth is not between its least and greatest."), _("Correct it.")
     log.each("error", "tank", tanks[outside], text, cure, field="level_m")
-    if "controls" in network.tables:
-        controls, nodes = network.table("controls"), network.nodes
-        watched = controls["node"][controls["trigger"].isin(("above", "below"))]
-        log.each(
-            "warning",
-            "fixed-level",
-            nodes[without_area(nodes) & np.asarray(nodes["id"].isin(watched))],
-            _("It has no area, so in EPANET every control on its level acts, whatever the level."),
-            _("Make it a tank with a diameter, or use a rule."),
-        )
     if network.options.duration_h > 0:
         shapeless = np.isnan(numbers(tanks, "tank_d_m")) & (texts(tanks, "vol_curve") == "")
         text = _("A run over time needs it, to fill and empty the tank.")

@@ -55,7 +55,8 @@ def _nodes_on_pipes(draft: Draft) -> tuple[Array, Array]:
 
     # The free end of a short stub lies beside the very main that the stub starts from.
     stub_root = np.full(len(xy), -1)
-    stub_root[draft.ends.ravel()] = draft.ends[:, ::-1].ravel()
+    is_known = draft.ends >= 0
+    stub_root[draft.ends[is_known]] = draft.ends[:, ::-1][is_known]
     on_same = pd.MultiIndex.from_arrays([stub_root[node], pipe]).isin(
         list(zip(node[near & (gap <= TOUCH_M)], pipe[near & (gap <= TOUCH_M)], strict=True))
     )

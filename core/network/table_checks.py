@@ -11,6 +11,7 @@ from ..problems import Log
 from . import schema
 from .model import Array, Network, is_kind, numbers, positions, texts
 from .references import OPTION_REFERENCES, REFERENCES, frames, mentions
+from .tanks import without_area
 
 _REQUIRED = {
     "patterns": ("id", "factor"),
@@ -69,6 +70,7 @@ def check_tables(network: Network, log: Log) -> None:
         _check_curves(network, report)
         _check_controls(network, report)
         _check_rules(network, report)
+        _warn_of_idle_controls(network, log)
 
 
 def _check_mentions(network: Network, report: _Reporter, log: Log) -> None:
@@ -167,6 +169,35 @@ def _check_controls(network: Network, report: _Reporter) -> None:
             positions(network.nodes["id"], demands["node"])
         ]
         report("demands", at_source, "node", _("{value} is not a junction."))
+
+
+def _warn_of_idle_controls(network: Network, log: Log) -> None:
+    """Warn of the controls that EPANET takes, but does not obey as they read."""
+    controls, nodes, links = network.table("controls"), network.nodes, network.links
+    controls = controls[controls["trigger"].isin(("above", "below")) & controls["node"].notna()]
+    if not len(controls):
+        return
+    watched = positions(nodes["id"], controls["node"])
+    log.each(
+        "warning",
+        "fixed-level",
+        nodes.iloc[np.unique(watched[without_area(nodes)[watched]])],
+        _("It has no area, so in EPANET every control on its level acts, whatever the level."),
+        _("Make it a tank with a diameter, or use a rule."),
+    )
+    # On a junction's pressure, EPANET acts on a pump only if its speed is to change.
+    rows, settings = positions(links["id"], controls["link"]), texts(controls, "setting")
+    speeds = pd.to_numeric(np.where(settings == "open", "1", settings), errors="coerce")
+    is_shut = is_kind(links, "pump") & (texts(links, "status") == "closed")
+    is_stuck = is_shut[rows] & (speeds > 0) & (numbers(links, "speed", 1)[rows] == speeds)
+    log.each(
+        "warning",
+        "idle-control",
+        links.iloc[np.unique(rows[is_stuck & is_kind(nodes, "junction")[watched]])],
+        _("In EPANET a control on a pressure does not start a pump that is closed at that speed."),
+        _("For the control to start it, give it a speed of 0."),
+        field="speed",
+    )
 
 
 def _check_rules(network: Network, report: _Reporter) -> None:

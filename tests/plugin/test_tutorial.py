@@ -1,9 +1,8 @@
 import re
-import runpy
 
 import pytest
 
-from support import ROOT
+from support import ROOT, in_window
 
 
 @pytest.mark.parametrize(
@@ -14,7 +13,7 @@ from support import ROOT
     ],
 )
 def test_the_tutorial_in_the_real_qgis_window(language, page, words, tmp_path):
-    facts = runpy.run_path(str(ROOT / "scripts" / "tutorial.py"))["play"](language, tmp_path)
+    facts = in_window(ROOT / "scripts" / "tutorial_steps.py", tmp_path, language)
     assert facts["errors"] == []
     assert facts["finished"]
     assert facts["found"] == {name: name for name in ("nodes", "pipes", "reservoirs", "zones")}

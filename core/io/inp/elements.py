@@ -248,8 +248,8 @@ class Elements:
                     raise LineError(_("This link cannot be given that status or setting."))
             elif row["kind"] == "pump":
                 row["status"] = "closed" if word == "closed" or value == 0 else "open"
-                if value or word == "open":
-                    row["speed"] = value or 1.0
+                if word != "closed":
+                    row["speed"] = 1.0 if value is None else value
             elif row["kind"] == "valve":
                 row["status"] = word or "active"
                 row["setting"] = row.get("setting") if value is None else value

@@ -51,7 +51,7 @@ class Settings:
         self.no_backflow: Line | None = None
         self.trace: Line | None = None
         self._pressure, self._document = "", document
-        self._is_2_3 = "leakage" in document.sections
+        self._is_2_3 = "leakage" in document.headings
         self._required: Line | None = None
         document.read(["options"], self._option)
         document.read(["times"], self._time)

@@ -132,6 +132,8 @@ class Document:
     def __init__(self, text: str, name: str, log: Log) -> None:
         self.name, self.log = name, log
         self.sections: dict[str, list[Line]] = defaultdict(list)
+        self.headings: set[str] = set()
+        """The sections that the file has, empty ones too."""
         section: str | None = None
         heading = ""
         for count, raw in enumerate(re.split(r"\r\n|\r|\n", text), 1):
@@ -149,6 +151,8 @@ class Document:
                     break
                 if section is None:
                     self.fail(line, _("There is no section {name}.").format(name=words[0]))
+                else:
+                    self.headings.add(section)
             elif section == "title":
                 self.sections[section].append(line._replace(comment=whole.strip()))
             elif section:

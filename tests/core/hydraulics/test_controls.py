@@ -52,9 +52,9 @@ def test_random_networks_give_epanets_heads_and_warnings(hours, seeds, tmp_path)
         assert heads.to_numpy() == pytest.approx(town.loc[heads.index].to_numpy(), abs=0.01), seed
         told = {(p.code, p.feature): p.text for p in result.problems if p.code in _DEVICES}
         assert set(told) == {key for key in direct.warnings if key[0] in _DEVICES}, seed
-        for key, text in told.items() if hours else ():
+        for key, words in told.items() if hours else ():
             printed = {round(direct.warnings[key][at], 2) for at in (0, -1)}
-            assert set(map(float, re.findall(r"\d[\d.]*", text))) == printed, seed
+            assert set(map(float, re.findall(r"\d[\d.]*", words))) == printed, seed
         compared += 1
     assert compared > len(seeds) / 2
 
@@ -104,6 +104,15 @@ def test_a_control_on_a_level_without_an_area_gives_epanets_answer_and_a_warning
     result = seguia.analyse_network(read(text, tmp_path))
     assert flows(result)["Pump1"] == directly(text, tmp_path).flows["Pump1"][0] == 0
     assert codes(result.problems) == ["fixed-level"]
+
+
+@pytest.mark.parametrize(("status", "starts"), [("CLOSED", False), ("0", True)])
+def test_a_pump_that_epanets_control_does_not_start_gets_a_warning(status, starts, tmp_path):
+    text = sample("timed_control").replace("AT TIME 6", "IF NODE J2 BELOW 22")
+    text = text.replace("PU CLOSED", f"PU {status}").replace("DURATION 11", "")
+    result, expected = seguia.analyse_network(read(text, tmp_path)), directly(text, tmp_path).flows
+    assert flows(result)["PU"] == pytest.approx(expected["PU"][0])
+    assert (expected["PU"][0] > 0, "idle-control" not in codes(result.problems)) == (starts, starts)
 
 
 def behind_a_closed_pipe(logic):

@@ -4,6 +4,7 @@ import ctypes
 import importlib.util
 import os
 import re
+import runpy
 from pathlib import Path
 
 import geopandas as gpd
@@ -136,6 +137,11 @@ def case(name):
 
 def sample_layers():
     return {role: SAMPLE / f"{role}.shp" for role in ("nodes", "pipes", "reservoirs")}
+
+
+def in_window(*arguments):
+    """Play some steps in the real QGIS window, as scripts/window.py does."""
+    return runpy.run_path(str(ROOT / "scripts" / "window.py"))["play"](*arguments)
 
 
 def run_epanet(inp, folder, *, quality=False, demands=None):

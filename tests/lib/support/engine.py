@@ -104,8 +104,8 @@ def random_network(seed, hours):
         pipe("PD", "D1", "D2", pick("OPEN", "OPEN", "CLOSED")),
         pipe("C2", pick("D1", *town), "T2", "CLOSED"),
     ]
-    valve = pick("PRV", "FCV", "TCV")
-    setting = {"PRV": (30, 55), "FCV": (2, 40), "TCV": (5, 500)}[valve]
+    valve = pick("PRV", "PSV", "FCV", "TCV")
+    setting = {"PRV": (30, 55), "PSV": (40, 65), "FCV": (2, 40), "TCV": (5, 500)}[valve]
 
     def action():
         return pick(
@@ -152,11 +152,14 @@ def random_network(seed, hours):
         "RESERVOIRS": ["R 10", f"R2 {between(52, 75)}"],
         "TANKS": [f"T 50 {between(1, 4)} 0 5 {between(8, 20)} 0", f"T2 58 {between(1, 4)} 0 5 9 0"],
         "PIPES": pipes,
-        "PUMPS": [f"PU R {pick(*town)} HEAD C"],
+        "PUMPS": [f"PU R {pick(*town)} HEAD C {pick('', '', '', 'PATTERN speeds')}"],
         "VALVES": [f"V A B 150 {valve} {between(*setting)} 0"],
-        "STATUS": [pick("", "PU CLOSED")],
+        "STATUS": [pick("", "", "PU CLOSED", "PU 0", "PU 0.9", "V OPEN", "V CLOSED")],
         "CURVES": pick([f"C {between(8, 25)} {between(30, 55)}"], ["C 5 60", "C 12 50"]),
-        "PATTERNS": ["day " + " ".join(str(between(0.3, 2)) for _hour in range(6))],
+        "PATTERNS": [
+            "day " + " ".join(str(between(0.3, 2)) for _hour in range(6)),
+            "speeds 1 0.9 0 1.1",
+        ],
         "CONTROLS": [control() for _one in range(random.integers(1, 5))],
         "RULES": [rule(number) for number in range(random.integers(0, 4))],
         "TIMES": [f"DURATION {hours}"],

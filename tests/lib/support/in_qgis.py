@@ -149,7 +149,11 @@ def table_in(note, title):
     """A table of a calculation note, as a data frame."""
     blocks = (block for chapter in read_notes(Path(note)) for block in chapter.blocks)
     found = next(b for b in blocks if isinstance(b, Grid) and b.title == title)
-    return pd.DataFrame(found.rows, columns=found.labels)
+    table = pd.DataFrame(found.rows, columns=found.labels)
+    # pandas 3 would turn the empty cells among texts into NaN.
+    for at in np.flatnonzero(table.dtypes == "str"):
+        table.isetitem(at, pd.Series([row[at] for row in found.rows], dtype=object))
+    return table
 
 
 class Cancelling(Feedback):

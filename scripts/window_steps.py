@@ -1,0 +1,39 @@
+"""Goes through steps inside the QGIS window that scripts/window.py starts."""
+
+import json
+import os
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis import utils
+from qgis.PyQt.QtCore import QTimer
+
+Steps = Iterator[Callable[[], bool]]
+"""Each step yields what must be true before the next."""
+
+WORK = Path(os.environ["SEGUIA_WINDOW"])
+_timer = QTimer()
+
+
+def start(steps: Steps, facts: dict[str, Any]) -> None:
+    """Take the steps, then write the facts that they gathered, with any "errors", and quit."""
+    errors = facts.setdefault("errors", [])
+    utils.showException = lambda *error, **_more: errors.append(repr(error))
+    waiting: list[Callable[[], bool]] = [lambda: True]
+
+    def advance() -> None:
+        try:
+            if waiting[0]():
+                waiting[0] = next(steps)
+            _timer.start(50)
+        except Exception as error:
+            if not isinstance(error, StopIteration):
+                errors.append(traceback.format_exc())
+            (WORK / "facts.json").write_text(json.dumps(facts))
+            os._exit(0)  # QGIS would ask whether to save
+
+    _timer.setSingleShot(True)
+    _timer.timeout.connect(advance)
+    _timer.start(1500)
