@@ -8,7 +8,7 @@ from osgeo import ogr, osr
 import seguia
 
 from support import CRS, refused
-from support.in_qgis import column, refusal_of, tool
+from support.in_qgis import column, tool
 
 ARC = "CIRCULARSTRING (500000 4000000, 500500 4000500, 501000 4000000)"
 CURVES = [ARC, f"COMPOUNDCURVE ({ARC})", f"MULTICURVE ({ARC})"]
@@ -37,7 +37,8 @@ def test_a_curve_in_a_table_of_lines_has_its_length(wkt, tmp_path, project):
 
 def test_a_curve_inside_a_collection_gives_no_traceback(tmp_path, project):
     path = line_table(HIDDEN, tmp_path)
-    assert "pipes" in refusal_of("analyse_network", PIPES=path)
+    built = tool("build_network", PIPES=path, OUTPUT_LINKS="memory:")["OUTPUT_LINKS"]
+    assert list(column(built, "length_m").values()) == pytest.approx([500 * math.pi], rel=5e-4)
     assert "pipes" in str(refused(lambda: seguia.analyse_network(seguia.read_network(pipes=path))))
 
 

@@ -15,7 +15,7 @@ from support.in_qgis import stored, tool
 
 pytestmark = pytest.mark.slow
 QGIS_OWN_FAULT = "addResult() missing 1 required positional argument: 'timestamp'"
-"""Its batch dialog raises this for any algorithm with an HTML output, once the files are written."""
+"""Its batch dialog raises this for any algorithm with an HTML output, after writing the files."""
 
 
 @pytest.fixture(scope="module")
