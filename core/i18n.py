@@ -1,4 +1,7 @@
-"""The one gettext catalogue that every text shown to a user goes through."""
+"""The one gettext catalogue that every text shown to a user goes through.
+
+This module must load on Python 3.9, to say that it is too old.
+"""
 
 import ast
 import locale
@@ -41,7 +44,7 @@ def read_po(path: Path) -> dict[str, str]:
         if line.startswith(("msgid ", "msgstr ", '"')):
             quoted = line[line.index('"') :]
             texts[-1] += ast.literal_eval(quoted) if "\\" in quoted else quoted[1:-1]
-    return {source: text for source, text in zip(texts[::2], texts[1::2], strict=True) if source}
+    return {texts[at]: texts[at + 1] for at in range(0, len(texts), 2) if texts[at]}
 
 
 @cache

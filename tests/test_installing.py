@@ -39,7 +39,7 @@ os._exit(0)
 
 
 def needs_python_3_10(source):
-    """Whether a module has what Python 3.9 trips on as it loads: newer syntax, a union of types
+    """Whether a module has what Python 3.9 trips on: newer syntax, a union of types
     that is evaluated, or a newer argument."""
     tree = ast.parse(source, feature_version=(3, 9))
     is_lazy = "from __future__ import annotations" in source
@@ -47,7 +47,7 @@ def needs_python_3_10(source):
     hints = [getattr(node, name, None) for node in nodes for name in ("annotation", "returns")]
     unions = [n for hint in filter(None, hints) for n in ast.walk(hint) if isinstance(n, ast.BinOp)]
     arguments = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    return bool(unions and not is_lazy) or bool(arguments & {"slots", "kw_only"})
+    return bool(unions and not is_lazy) or bool(arguments & {"slots", "kw_only", "strict"})
 
 
 def test_on_python_3_9_the_plugin_loads_and_says_what_is_needed(tmp_path):

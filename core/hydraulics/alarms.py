@@ -203,44 +203,37 @@ class Alarms:
         """One warning, at the worst node: the map shows the others, unless it cannot."""
         found = self._found.negatives
         rows = found.spells.rows
-        text = _(
-            "Nodes with a negative pressure{when}: {count}, the lowest here with {lowest:.2f} m"
-            "{then}. The network cannot deliver this demand there, so the figures show the size of "
-            "the shortfall, not what would happen."
-        )
         cure = _(
-            "Enlarge pipes or raise the source; or use pressure-driven demand to see who gets "
-            "water."
+            "The network cannot deliver this demand there, so the figures show the size of the "
+            "shortfall, not what would happen. Enlarge pipes or raise the source; or use "
+            "pressure-driven demand to see who gets water."
         )
         if self._network.options.pressure_driven:
-            cure = ""
-            text = _(
-                "Nodes with a negative pressure{when}, which get no water: {count}, the lowest "
-                "here with {lowest:.2f} m{then}."
-            )
-        self._tell_of_lowest(rows[found.is_reported[rows]], text, cure)
-        text = _(
-            "Nodes with a negative pressure{when}, which the results do not show, as it is at no "
-            "reported time: {count}, the lowest here with {lowest:.2f} m{then}."
-        )
-        cure = _("A run over time with a short report step shows them.")
-        self._tell_of_lowest(rows[~found.is_reported[rows]], text, cure)
+            cure = _("They get no water.")
+        self._tell_of_lowest(rows[found.is_reported[rows]], cure)
+        cure = _("This is at no reported time, so the results do not show it.")
+        self._tell_of_lowest(rows[~found.is_reported[rows]], cure)
 
-    def _tell_of_lowest(self, rows: Array, text: str, cure: str) -> None:
+    def _tell_of_lowest(self, rows: Array, cure: str) -> None:
         if not len(rows):
             return
         found = self._found.negatives
-        worst = rows[found.lowest_m[rows].argmin()]
+        rows = rows[np.argsort(found.lowest_m[rows], kind="stable")]
+        worst = rows[0]
         step = found.steps[worst]
         when, then = self._during(found.spells, rows), self._when(step, step, 1)
         self._log.each(
             "warning",
             "negative-pressure",
             self._network.nodes.iloc[[worst]],
-            text,
+            _(
+                "Nodes with a negative pressure{when}: {count} ({nodes}). The lowest is here: "
+                "{lowest:.2f} m{then}."
+            ),
             cure,
             when=[when],
             count=[len(rows)],
+            nodes=[listed(texts(self._network.nodes, "id")[rows])],
             lowest=[float(found.lowest_m[worst])],
             then=[then if then != when else ""],
         )

@@ -126,8 +126,9 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
     is_source = np.isin(texts(rows, "kind"), ("reservoir", "tank"))
     pressure = np.where(is_source | (layer.name != "nodes"), np.nan, numbers(rows, "press_m"))
     named = {row: str(rows["id"].iloc[row]) for row in np.flatnonzero(is_source)[:20]}
+    offset = (8, 5)
     if layer.name == "warnings":
-        named = dict(enumerate(rows["feature"][:20]))
+        named, offset = dict(enumerate(rows["feature"][:20])), (9, -17)
     if np.isfinite(pressure).any():
         for row in (np.nanargmin(pressure), np.nanargmax(pressure)):
             named[row] = f"{rows['id'].iloc[row]}: " + _("{value:.2f} m").format(
@@ -138,7 +139,7 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
         axes.annotate(
             text,
             tuple(xy[row]),
-            (8, 5),
+            offset,
             textcoords="offset points",
             fontsize=9,
             color=INK,

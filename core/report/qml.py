@@ -262,7 +262,7 @@ def _labelling(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: bo
             "placement",
             placement=2 if on_line else 0,
             placementFlags=14 if on_line else 0,
-            dist=1.6,
+            dist=5.0 if any(band.symbol == "ring" for band in theme.bands) else 1.6,
             distUnits="MM",
             priority=4 if on_line else 8,
         ),

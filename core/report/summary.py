@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..hydraulics.alarms import listed
 from ..hydraulics.recording import Simulation
 from ..hydraulics.results import Limits
 from ..i18n import _
@@ -93,6 +94,9 @@ def summary_lines(
     if (dry := is_one_of(nodes, "verdict", "unsupplied")).any():
         text = _("Unsupplied nodes: {count}, with a demand of {flow:.2f} L/s.")
         lines.append(text.format(count=dry.sum(), flow=demand[dry].sum()))
+    if run.troubles:
+        names = network.links["id"].to_numpy()[sorted({row for _code, row in run.troubles})]
+        lines.append(_("Pumps and valves with a warning: {names}.").format(names=listed(names)))
     if run.energy_kwh.any():
         cost = run.cost.sum() + run.peak_kw * network.options.demand_charge
         text = _("Pumping: {energy:.1f} kWh, at most {power:.1f} kW, for a cost of {cost:.2f}.")

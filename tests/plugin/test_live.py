@@ -151,3 +151,13 @@ def test_warm_runs_give_what_cold_ones_do(seed):
             pressures(seguia.analyse_network(result.network)), abs=0.001, nan_ok=True
         )
     analysis.close()
+
+
+def test_the_layer_of_warnings_comes_and_goes_with_the_edits(live):
+    assert live.result("warnings") is None
+    edit(live, "nodes", 2, "Q_m3h", 360.0)
+    assert loss(live) > 40
+    assert column(live.result("warnings"), "code", "feature") == {"A": "negative-pressure"}
+    edit(live, "nodes", 2, "Q_m3h", 36.0)
+    assert loss(live) < 40
+    assert live.result("warnings") is None

@@ -80,6 +80,7 @@ def test_a_pump_or_valve_is_named_and_marked_on_the_map(text, code, feature, ver
         (code, feature)
     ]
     assert by_id(result.network.links, "verdict")[feature] == verdict
+    assert f"Pumps and valves with a warning: {feature}." in result.summary()
     result.write(tmp_path / "out.gpkg")
     (mark,) = gpd.read_file(tmp_path / "out.gpkg", layer="warnings").itertuples()
     line = by_id(result.network.links, "geometry")[feature]
@@ -109,7 +110,7 @@ def test_what_happens_between_two_reported_times_is_told(tmp_path):
     assert "from 1 to 2 h" in dict(told(result, "pump-curve"))["PU"]
     words = dict(told(result, "negative-pressure"))["J2"]
     assert f"{direct.heads['J2'][1] - 45:.2f} m at 1 h" in words
-    assert "the results do not show" in words
+    assert "the results do not show it" in str(result.problems[-1])
 
 
 def test_nodes_that_are_cut_off_are_named_with_the_link_and_the_time(tmp_path):
