@@ -55,7 +55,7 @@ def _prepare(
     network: Network, demand: Demand, log: Log, progress: Progress, *, over_time: bool
 ) -> tuple[Result, Array]:
     network = complete_patterns(without_results(network), log)
-    ends = check_solvable(network, log)
+    ends = check_solvable(network, log, needs_shapes=over_time)
     allocator = Allocator(network, demand, log)
     log.raise_errors()
     if over_time:

@@ -68,9 +68,9 @@ def _directly(function: Callable[..., Any], *arguments: Any) -> Any:
     return function(*arguments)
 
 
-def _through(requests: "SimpleQueue[_Call]", function: Callable[..., Any], *arguments: Any) -> Any:
+def _through(asked: "SimpleQueue[_Call]", function: Callable[..., Any], *arguments: Any) -> Any:
     answers: SimpleQueue[_Call] = SimpleQueue()
-    requests.put(_Call(partial(function, *arguments), answers))
+    asked.put(_Call(partial(function, *arguments), answers))
     return answers.get().result()
 
 
@@ -78,11 +78,11 @@ def on_own_thread(work: Callable[[Back], _Answer]) -> _Answer:
     """Do the work on a safe thread, and meanwhile make the calls that it sends back."""
     if threading.get_ident() == threading.main_thread().ident:
         return work(_directly)  # some providers need this thread, so it may not wait for another
-    requests: SimpleQueue[_Call] = SimpleQueue()
-    whole = _Call(partial(work, partial(_through, requests)), requests)
+    asked: SimpleQueue[_Call] = SimpleQueue()
+    whole = _Call(partial(work, partial(_through, asked)), asked)
     del work
     _free_inbox().put(whole)
-    while (request := requests.get()) is not whole:
-        request.make()
-        request.answer()
+    while (call := asked.get()) is not whole:
+        call.make()
+        call.answer()
     return whole.result()

@@ -88,7 +88,8 @@ class SizeTank(Algorithm):
     )
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.design.tank import Storage, floor_level, size_tank, typed_floor
+        from ..core.design.floor import floor_level, typed_floor
+        from ..core.design.tank import Storage, size_tank
         from ..core.problems import refusal
         from ..core.report.notes.tank import tank_study
 

@@ -11,7 +11,8 @@ from ..analysis import analyse_network, prepared
 from ..demand.allocation import Demand
 from ..demand.length import with_design_flows
 from ..hydraulics.instant import at_hour, choose_hour, flattened
-from ..hydraulics.results import check_limits, with_results
+from ..hydraulics.recording import Simulation
+from ..hydraulics.results import check_limits, pressures_m, with_results
 from ..hydraulics.simulation import solve
 from ..hydraulics.warm import Engines
 from ..i18n import _
@@ -21,13 +22,14 @@ from ..io.vocabulary import material_in
 from ..network.materials import usual_roughness
 from ..network.model import Array, Network, is_kind, numbers, texts
 from ..network.options import HAZEN_WILLIAMS
-from ..network.tanks import is_empty
-from ..problems import Log, refusal
+from ..network.tanks import held, is_empty, movable
+from ..problems import Log, aside, refusal
 from ..progress import Progress, part, silent
 from ..result import Result
 from .prices import families
 from .sizing.attempt import ROUND
 from .sizing.brief import Brief, check_options, least_pressures_m, load_cases, map_limits
+from .sizing.over_time import holds_over_time
 from .sizing.problem import Bench, Problem
 from .sizing.search import Effort, Search
 from .sizing.verdict import (
@@ -36,7 +38,6 @@ from .sizing.verdict import (
     refuse_heights,
     verify,
     warn_of_excess,
-    warn_of_lack,
 )
 
 
@@ -53,7 +54,7 @@ class Sizing:
     """For each fire case its node, the lowest pressure, and where that is."""
     search: Search
     holds: bool
-    """Whether its own run, at the hour that was studied, gives every junction its pressure."""
+    """Whether its own run over time gives every junction its pressure, and empties no tank."""
 
 
 def _roughness(network: Network, rows: Array, prices: pd.DataFrame, log: Log) -> Array:
@@ -92,15 +93,31 @@ def _useful(prices: pd.DataFrame, roughness: Array, formula: str) -> Array:
     return np.flatnonzero(~((as_good & ~as_good.T) | np.triu(as_good, 1)).any(axis=0))
 
 
-def _design_instant(network: Network, hour: float, progress: Progress) -> Network:
-    """The instant to size for, from a run with the largest pipes. As those fill tanks best, a tank
-    is taken no higher than it starts; one that they drain altogether, at its first level."""
-    instant = at_hour(network, hour, Log(), progress).with_options(pressure_driven=False)
-    if not is_kind(network.nodes, "tank").any():
+def _design_instant(network: Network, hour: float, least_m: Array, progress: Progress) -> Network:
+    """The instant to size for. How the tanks fill depends on the diameters, so pumps and valves
+    stand as in a run with the tanks at their first level. A tank that falls by then even with the
+    largest pipes is taken that low, if it is not empty and those pipes still suffice."""
+    nodes, tanks = network.nodes, movable(network.nodes)
+    steady = at_hour(replace(network, nodes=held(nodes, tanks)), hour, Log(), progress)
+    instant = replace(steady, nodes=nodes).with_options(pressure_driven=False)
+    if not hour or not tanks.any():
         return instant
-    first, then = numbers(network.nodes, "level_m"), numbers(instant.nodes, "level_m")
-    levels = np.where(is_empty(instant.nodes), first, np.minimum(first, then))
-    return replace(instant, nodes=instant.nodes.assign(level_m=levels))
+    then = at_hour(network, hour, Log(), progress).nodes
+    levels = np.fmin(numbers(nodes, "level_m"), np.where(is_empty(then), np.nan, then["level_m"]))
+    lower = replace(instant, nodes=nodes.assign(level_m=levels))
+    pressures = pressures_m(lower, solve(lower, Log()).head_m[0])
+    return instant if (is_kind(nodes, "junction") & (pressures < least_m)).any() else lower
+
+
+def _own_instant(designed: Network, hour: float, log: Log) -> Simulation:
+    """The design at this hour of its own run."""
+    told = aside(log)
+    run = solve(at_hour(designed, hour, told).with_options(pressure_driven=False), told)
+    is_timed = hour or designed.options.duration_h
+    for problem in told:  # over time, the whole run gives the hydraulics' warnings
+        if not is_timed or problem.code in ("note", "tank-shape"):
+            log.add(problem)
+    return run
 
 
 def size_pipes(
@@ -133,7 +150,7 @@ def size_pipes(
     if brief.design_flow:
         network = with_design_flows(network, demand.total_ls or 0.0, log)
     hour = choose_hour(network, brief.hour, log, peak=True)
-    instant = _design_instant(network, hour, part(progress, 0.05, 0.05))
+    instant = _design_instant(network, hour, least_m, part(progress, 0.05, 0.05))
     flat = flattened(instant)
     heads_m = solve(flat, Log()).head_m
     fed = ~np.isnan(heads_m).all(axis=0)
@@ -177,11 +194,10 @@ def size_pipes(
     fires = verify(problem, analyse_network(sized, None, limits).network, flattened(sized), log)
     # The figures shown are from the design's own run, whose tanks and pumps may stand otherwise.
     designed = _with_sizes(network, rows, chosen, roughness[each, design])
-    reached = at_hour(designed, hour, log).with_options(pressure_driven=False)
-    run = solve(reached, log, hour=hour or None)
+    run = _own_instant(designed, hour, log)
     shown = with_results(designed.with_options(duration_h=0.0), run, limits)
     result = judged_by_node(Result(shown, limits=limits, _simulation=run), least_m)
-    holds = not warn_of_lack(result.network, fed, least_m, hour, log)
+    holds = holds_over_time(designed, run, fed, least_m, hour, log)
     warn_of_excess(result.network, rows, chosen, brief, log)
     stored = replace(result.network, options=network.options)
     kept = replace(ready, network=stored, problems=tuple(log), limits=limits)

@@ -6,13 +6,16 @@ import numpy as np
 
 from ..io.inp.scale import Scale
 from ..network.model import Array, Network, is_kind, is_one_of, numbers, texts, with_columns
-from ..network.tanks import movable
+from ..network.tanks import FILM_M, movable
 from ..network.topology import controlled, joined_to
 from . import epanet
 from .engine_model import EngineModel
 
 Trouble = tuple[str, int]
 """The code of a warning about a pump or a valve, and that link's row."""
+
+_LEAK_LS = 0.002
+"""What EPANET lets past an active flow-control valve under 2,000 m of head."""
 
 
 class Gauges:
@@ -28,6 +31,10 @@ class Gauges:
         switches = controlled(network) | is_one_of(network.links, "status", "cv")
         switches |= is_kind(network.nodes, "tank")[ends].any(axis=1)
         self._switches = np.union1d(np.flatnonzero(self._live & switches), self._devices)
+        self._tanks = np.flatnonzero(movable(network.nodes) & (model.node_rows >= 0))
+        floors = numbers(network.nodes, "elev_m") + numbers(network.nodes, "min_lev_m", 0)
+        self._empty_m = floors[self._tanks] + FILM_M
+        self._limits_flow = is_one_of(network.links, "valve_type", "fcv")[self._devices]
         self._reached: tuple[bytes, Array] | None = None
 
     def closed(self, project: epanet.Project) -> Array:
@@ -53,23 +60,34 @@ class Gauges:
         return np.where(reached, heads * self._scale.length + model.datum_m, np.nan)
 
     def troubles(self, project: epanet.Project) -> list[Trouble]:
-        """The pumps and valves that EPANET would warn of."""
-        states = project.link_values(epanet.LINK_STATE, self.model.link_rows[self._devices])
-        return [
-            (code, int(row))
-            for state, code in epanet.TROUBLES.items()
-            for row in self._devices[states == state]
-        ]
+        """The pumps and valves that EPANET would warn of, and the flow-control valves through
+        which it forces more than they allow, of which it tells only by negative pressures."""
+        at = self.model.link_rows[self._devices]
+        states = project.link_values(epanet.LINK_STATE, at)
+        found = {code: states == state for state, code in epanet.TROUBLES.items()}
+        forced = self._limits_flow & (states == epanet.ACTIVE)
+        flows = project.link_values(epanet.LINK_FLOW, at[forced])
+        excess = flows - project.link_values(epanet.LINK_SETTING, at[forced])
+        forced[forced] = excess * self._scale.flow > _LEAK_LS
+        found["valve-forced"] = forced
+        return [(code, int(row)) for code, holds in found.items() for row in self._devices[holds]]
+
+    def _tank_heads_m(self, project: epanet.Project) -> Array:
+        heads = project.node_values(epanet.NODE_HEAD, self.model.node_rows[self._tanks])
+        return np.asarray(heads * self._scale.length + self.model.datum_m)
+
+    def empty_tanks(self, project: epanet.Project) -> Array:
+        """Which nodes are tanks that have drained to their least depth."""
+        empty = np.zeros(len(self.sources), dtype=bool)
+        empty[self._tanks] = self._tank_heads_m(project) < self._empty_m
+        return empty
 
     def standing(self, project: epanet.Project) -> Network:
         """The network that starts with the project's present tank levels, statuses and settings."""
-        nodes, links = self.network.nodes, self.network.links
-        tanks = np.flatnonzero(movable(nodes) & (self.model.node_rows >= 0))
+        nodes, links, tanks = self.network.nodes, self.network.links, self._tanks
         if len(tanks):
-            heads = project.node_values(epanet.NODE_HEAD, self.model.node_rows[tanks])
             levels = numbers(nodes, "level_m")
-            depths = heads * self._scale.length + self.model.datum_m
-            depths = (depths - numbers(nodes, "elev_m")[tanks]).round(9)
+            depths = (self._tank_heads_m(project) - numbers(nodes, "elev_m")[tanks]).round(9)
             low, high = numbers(nodes, "min_lev_m", 0)[tanks], numbers(nodes, "max_lev_m")[tanks]
             levels[tanks] = depths.clip(low, high)
             nodes = with_columns(nodes, level_m=levels)

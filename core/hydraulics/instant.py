@@ -7,13 +7,12 @@ import pandas as pd
 
 from ..i18n import _
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
-from ..network.options import check_options
 from ..network.patterns import Demands
-from ..network.tanks import held, is_empty, movable
+from ..network.tanks import held, is_empty, movable, shapeless
 from ..network.topology import demand_sign, joined_to
-from ..problems import Log
+from ..problems import Log, aside
 from ..progress import Progress, silent
-from .alarms import listed
+from .alarm import listed, warn
 from .simulation import run_until
 
 _WEEK_H, _MOST_STEPS = 168, 2500
@@ -38,26 +37,18 @@ def choose_hour(network: Network, hour: float | None, log: Log, *, peak: bool) -
     return chosen
 
 
-def at_hour(
-    network: Network,
-    hour: float,
-    log: Log,
-    progress: Progress = silent,
-    *,
-    kept: Array | bool = False,
-) -> Network:
+def at_hour(network: Network, hour: float, log: Log, progress: Progress = silent) -> Network:
     """The network as a single instant, finely solved: its patterns at this hour, and its tanks,
-    pumps and valves as a run from the start leaves them. The log says which levels it takes.
-
-    Tanks that are `kept` stay at their first level.
-    """
+    pumps and valves as a run from the start leaves them. The log says which levels it takes."""
     options, is_later = network.options, round(3600 * hour) > 0
-    moved = movable(network.nodes) & ~(_never_filled(network) | kept) & is_later
+    moved = _followed(network) & is_later
     if moved.any() or (is_later and {"controls", "rules"} & set(network.tables)):
-        network = _after_running(network, hour, moved, log, progress)
+        network = _after_running(network, hour, log, progress)
     if (still := is_kind(network.nodes, "tank") & ~moved).any():
         text = _("Tanks at their first level: {tanks}.")
         log.note(text.format(tanks=_depths(network, still)))
+    if is_later and options.duration_h > 0:
+        warn_of_shapeless(network, log)
     return network.with_options(
         duration_h=0.0,
         pattern_start_h=options.pattern_start_h + hour,
@@ -66,22 +57,35 @@ def at_hour(
     )
 
 
-def _never_filled(network: Network) -> Array:
-    """The tanks of a model of one instant that leaves their supply out. A run would drain them."""
-    nodes, tanks = network.nodes, is_kind(network.nodes, "tank")
+def warn_of_shapeless(network: Network, log: Log) -> None:
+    """Warn of the tanks that a run over time cannot fill or empty."""
+    text = _("Its shape is not known, so its level stays where it starts.")
+    cure = _("Give its diameter and its greatest depth.")
+    log.each("warning", "tank-shape", network.nodes[shapeless(network.nodes)], text, cure)
+
+
+def _followed(network: Network) -> Array:
+    """The tanks whose level a study follows. A model of one instant may leave a tank's supply out,
+    and a run would only drain that one."""
+    nodes, tanks = network.nodes, movable(network.nodes)
     if network.options.duration_h > 0 or not tanks.any():
-        return np.zeros(len(nodes), dtype=bool)
+        return tanks
     supplies = is_kind(nodes, "reservoir") | demand_sign(network, -1)
-    return np.asarray(tanks & ~joined_to(supplies, link_ends(network)))
+    return np.asarray(tanks & joined_to(supplies, link_ends(network)))
 
 
-def _after_running(
-    network: Network, hour: float, moved: Array, log: Log, progress: Progress
-) -> Network:
-    timed = replace(network, nodes=held(network.nodes, movable(network.nodes) & ~moved))
-    timed = timed.with_options(duration_h=hour, quality="none")
-    check_options(timed.options, log)
-    then = run_until(timed, log, progress, is_last_told=False)
+def over_time(network: Network, hours: float) -> Network:
+    """The network for a study's run of this length."""
+    nodes = held(network.nodes, movable(network.nodes) & ~_followed(network))
+    return replace(network, nodes=nodes).with_options(duration_h=hours, quality="none")
+
+
+def _after_running(network: Network, hour: float, log: Log, progress: Progress) -> Network:
+    earlier, moved = aside(log), _followed(network)
+    then = run_until(over_time(network, hour), earlier, progress, is_last_told=False)
+    for problem in earlier:  # under codes of their own, which keeps them off the instant's map
+        text = _("On the way to {hour:g} h: {text}").format(hour=hour, text=problem.text)
+        log.add(replace(problem, code=f"earlier-{problem.code}", text=text))
     levels = np.where(moved, numbers(then.nodes, "level_m"), numbers(network.nodes, "level_m"))
     nodes = network.nodes.assign(level_m=levels) if moved.any() else network.nodes
     network = replace(network, nodes=nodes, links=then.links, tables=_still_acting(network))
@@ -90,10 +94,11 @@ def _after_running(
     if moved.any():
         text = _("Tanks at their level at {hour:g} h of that run: {tanks}.")
         log.note(text.format(hour=hour, tanks=_depths(network, moved)))
-    empty = nodes[moved & is_empty(nodes)]
-    text = _("The tank is empty at {hour:g} h, so it gives no water in this study.")
+    text = _("The tank is empty{when}, and gives no water.")
     cure = _("Check what fills it, or choose another hour.")
-    log.each("warning", "tank-empty", empty, text, cure, hour=[hour] * len(empty))
+    when = " " + _("at {start:g} h").format(start=hour)
+    for row in np.flatnonzero(moved & is_empty(nodes)):
+        warn(log, "tank-empty", nodes.iloc[[row]], text, cure, when)
     return network
 
 

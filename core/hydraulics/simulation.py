@@ -8,16 +8,16 @@ import numpy as np
 from ..i18n import _
 from ..io.inp.scale import Scale
 from ..network.model import Array, Network, is_kind, link_ends, numbers, texts, with_columns
-from ..network.options import DARCY_WEISBACH, Options
+from ..network.options import DARCY_WEISBACH, Options, check_options
 from ..network.topology import supplied
 from ..problems import DataError, Log, refusal
 from ..progress import Progress, part, silent
 from . import epanet
-from .alarms import Alarms
 from .engine_model import EngineModel, engine_model
 from .gauges import Gauges
 from .recording import Recorder, Simulation, report_times_s
 from .stepping import balance, check_steps, has_quality, steps_before
+from .telling import Teller
 from .watch import Watch
 
 MAX_VALUES = 100_000_000
@@ -62,19 +62,19 @@ class Solver:
             project.start()
             gauges = Gauges(network, ends, model)
             recorder, watch = Recorder(gauges), Watch(gauges)
-            alarms = Alarms(gauges, watch.findings, log, hour)
+            teller = Teller(gauges, watch.findings, log, hour)
             kept = _step_through(project, options, recorder, watch, progress)
             is_lost = not options.duration_h and not watch.findings.steps[0].is_balanced
             if not kept or (is_lost and options.extra_trials <= 0):
-                raise alarms.refusal(part(progress, 1, 1))
+                raise teller.refusal(part(progress, 1, 1))
             if options.duration_h > 0 or not recorder.starved.any():
                 if is_whole and options.refine and not options.duration_h:
                     self._warm = network, ends, model, project
-                recorder.result.troubles = alarms.tell(part(progress, 1, 1))
+                recorder.result.troubles = teller.tell(part(progress, 1, 1))
                 return recorder.result
             # EPANET forces demand through the links that it closed itself, which distorts the rest.
             # That is solved again alone, with the controls' work left as it is.
-            alarms.tell_of_convergence(part(progress, 1, 1))
+            teller.tell_of_convergence(part(progress, 1, 1))
             fed, is_whole = fed & ~np.isnan(recorder.result.head_m[0]), False
             network = _without_controls(
                 gauges.standing(project), recorder.result.closed[0], fed, ends
@@ -95,7 +95,7 @@ class Solver:
             steps = watch.findings.steps
             if steps and steps[0].is_settled and not recorder.starved.any():
                 self._warm = network, ends, model, project
-                recorder.result.troubles = Alarms(gauges, watch.findings, log, None).tell(progress)
+                recorder.result.troubles = Teller(gauges, watch.findings, log, None).tell(progress)
                 return recorder.result
         return self.solve(network, link_ends(network), log, progress)
 
@@ -112,6 +112,7 @@ def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: b
     """Run to the very end of the duration, keeping no values. Returns the network as it then
     stands. EPANET's warnings on the way are logged."""
     options, ends = network.options, link_ends(network)
+    check_options(options, log)
     check_steps(options, log, with_rules="rules" in network.tables)
     log.raise_errors()
     gauges = Gauges(network, ends, engine_model(network, ends, supplied(network, ends)))
@@ -131,7 +132,7 @@ def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: b
         if is_last_told:
             watch.look(project, last)
         standing = gauges.standing(project)
-    Alarms(gauges, watch.findings, log, None).tell(part(progress, 1, 1))
+    Teller(gauges, watch.findings, log, None).tell(part(progress, 1, 1))
     return standing
 
 

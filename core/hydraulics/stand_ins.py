@@ -56,7 +56,11 @@ def _named(network: Network, target: str) -> Array:
     named[[name - 1 for name in ids - {""}]] = True
     rules = network.table("rules")
     of_system = (texts(rules, "object") == "system") & (texts(rules, "attribute") == "demand")
-    return named | drawing_nodes(network) if target == "nodes" and of_system.any() else named
+    # A control may act on a trial's pressures, and those depend on every demand that can vary.
+    in_trials = network.options.pressure_driven and "controls" in network.tables
+    if target == "nodes" and (of_system.any() or in_trials):
+        named |= drawing_nodes(network)
+    return named
 
 
 def engine_frames(

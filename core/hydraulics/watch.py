@@ -1,7 +1,6 @@
 """Follows a run step by step, reported or not, and notes all that EPANET would warn of."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,46 +15,41 @@ NEGATIVE_M = -0.005
 
 
 class Spells:
-    """For each row, the first and last steps at which something held, and how many steps."""
+    """The steps at which something held for each node. A step takes one bit a node."""
 
-    def __init__(self, rows: int) -> None:
-        self.first, self.last, self.count = np.zeros((3, rows), dtype=int)
+    def __init__(self, count: int) -> None:
+        self.ever = np.zeros(count, dtype=bool)
+        self._steps: list[int] = []
+        self._bits: list[Array] = []
 
-    def add(self, rows: Array | int, step: int) -> None:
-        """It holds for these rows at this step."""
-        self.first[rows] = np.where(self.count[rows], self.first[rows], step)
-        self.last[rows] = step
-        self.count[rows] += 1
+    def add(self, holds: Array, step: int) -> None:
+        """Note the nodes for which it holds at this step."""
+        if holds.any():
+            self.ever |= holds
+            self._steps.append(step)
+            self._bits.append(np.packbits(holds))
 
-    @property
-    def rows(self) -> Array:
-        """Those for which it ever held."""
-        return np.flatnonzero(self.count)
-
-
-@dataclass(eq=False)
-class Negatives:
-    """The junctions' lowest pressures below zero, and the step of each."""
-
-    lowest_m: Array
-    steps: Array
-    spells: Spells
-    is_reported: Array
-    """Whether it is negative at a reported time too."""
+    def steps_of(self, rows: Array) -> list[int]:
+        """The steps at which it held for any of these nodes."""
+        places, masks = rows // 8, 128 >> rows % 8
+        pairs = zip(self._steps, self._bits, strict=True)
+        return [step for step, bits in pairs if (bits[places] & masks).any()]
 
 
-@dataclass(eq=False)
 class Findings:
-    """What went wrong, by step number."""
+    """What went wrong, by the steps' numbers."""
 
-    negatives: Negatives
-    cut_off: Spells
-    """Of the nodes that ask for a fixed demand."""
-    was_dry: Array
-    """Which nodes no water reached while any was cut off."""
-    devices: dict[str, Spells]
-    """By the warning's code."""
-    steps: list[Step] = field(default_factory=list)
+    def __init__(self, node_count: int) -> None:
+        self.steps: list[Step] = []
+        self.is_reported = False
+        """Whether the run keeps the values of any step."""
+        self.devices: dict[tuple[str, int], list[int]] = defaultdict(list)
+        self.empty, self.negative = Spells(node_count), Spells(node_count)
+        self.lowest_m, self.lowest_step = np.zeros(node_count), np.zeros(node_count, dtype=int)
+        self.shown_negative = np.zeros(node_count, dtype=bool)
+        """Which junctions are negative at a reported time."""
+        self.dry, self.cut_off = Spells(node_count), Spells(node_count)
+        """Of the junctions that no water reaches, and of those among them with a demand."""
 
 
 class Watch:
@@ -63,45 +57,37 @@ class Watch:
 
     def __init__(self, gauges: Gauges) -> None:
         network, self._gauges = gauges.network, gauges
-        count, links = len(network.nodes), len(network.links)
         self._ground = np.where(gauges.sources, np.nan, numbers(network.nodes, "elev_m"))
         self._demands: Demands | None = None
-        negatives = Negatives(
-            np.zeros(count), np.zeros(count, dtype=int), Spells(count), np.zeros(count, dtype=bool)
-        )
-        self.findings = Findings(
-            negatives,
-            Spells(count),
-            np.zeros(count, dtype=bool),
-            defaultdict(lambda: Spells(links)),
-        )
+        self.findings = Findings(len(network.nodes))
 
     def look(self, project: epanet.Project, step: Step, reported_m: Array | None = None) -> None:
         """Look at the step that was just solved. A reported one comes with its heads."""
         found, gauges = self.findings, self._gauges
         number = len(found.steps)
         found.steps.append(step)
-        if step.has_warning:
-            for code, row in gauges.troubles(project):
-                found.devices[code].add(row, number)
+        if number:  # a tank may well start empty
+            found.empty.add(gauges.empty_tanks(project), number)
+        for trouble in gauges.troubles(project) if step.has_warning else ():
+            found.devices[trouble].append(number)
         if reported_m is not None:
-            self._look_at_heads(reported_m, number, is_reported=True)
-        elif step.has_warning and not gauges.network.options.pressure_driven:
+            found.is_reported = True
+            found.shown_negative |= self._look_at_heads(reported_m, number)
+        elif step.has_warning or gauges.network.options.pressure_driven:
             heads = gauges.heads_m(project, gauges.reached(gauges.closed(project)))
-            self._look_at_heads(heads, number, is_reported=False)
+            self._look_at_heads(heads, number)
 
-    def _look_at_heads(self, heads_m: Array, number: int, *, is_reported: bool) -> None:
+    def _look_at_heads(self, heads_m: Array, number: int) -> Array:
+        """Returns which junctions are negative."""
         found, network = self.findings, self._gauges.network
         pressures = (heads_m - self._ground) * network.options.specific_gravity
-        if len(low := np.flatnonzero(pressures < NEGATIVE_M)):
-            negatives = found.negatives
-            negatives.spells.add(low, number)
-            negatives.is_reported[low] |= is_reported
-            lower = low[pressures[low] < negatives.lowest_m[low]]
-            negatives.lowest_m[lower], negatives.steps[lower] = pressures[lower], number
-        dry = np.isnan(heads_m) & ~self._gauges.sources
-        if dry.any() and not network.options.pressure_driven:
+        negative = pressures < NEGATIVE_M
+        if negative.any():
+            found.negative.add(negative, number)
+            lower = pressures < found.lowest_m
+            found.lowest_m[lower], found.lowest_step[lower] = pressures[lower], number
+        if (dry := np.isnan(heads_m) & ~self._gauges.sources).any():
             self._demands = self._demands or Demands(network)
-            asks = dry & (self._demands.at(found.steps[number].time_s) != 0)
-            found.cut_off.add(np.flatnonzero(asks), number)
-            found.was_dry |= dry & asks.any()
+            found.dry.add(dry, number)
+            found.cut_off.add(dry & (self._demands.at(found.steps[number].time_s) != 0), number)
+        return np.asarray(negative)

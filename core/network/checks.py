@@ -47,10 +47,13 @@ def check_ids(network: Network, log: Log) -> None:
         )
 
 
-def check_solvable(network: Network, log: Log, *, everywhere: bool = False) -> Array:
+def check_solvable(
+    network: Network, log: Log, *, everywhere: bool = False, needs_shapes: bool = True
+) -> Array:
     """Report all that stops a simulation. Returns the links' ends, which take long to find.
 
-    Values are needed only where water can go, unless `everywhere` is set.
+    Values are needed only where water can go, unless `everywhere` is set. Without
+    `needs_shapes`, a run over time may have tanks that cannot be filled or emptied.
     """
     nodes, links, ends = network.nodes, network.links, link_ends(network)
     check_options(network.options, log)
@@ -61,7 +64,7 @@ def check_solvable(network: Network, log: Log, *, everywhere: bool = False) -> A
     _check_sources(network, ends, log)
     check_tables(network, log)
     _check_devices(network, ends, log)
-    _check_tanks(network, log)
+    _check_tanks(network, log, needs_shapes=needs_shapes and network.options.duration_h > 0)
 
     _check_needed(network, ends, log, everywhere=everywhere)
     return ends
@@ -230,13 +233,13 @@ def _check_devices(network: Network, ends: Array, log: Log) -> None:
         log.each("error", "device", links[where], text, cure, field=field)
 
 
-def _check_tanks(network: Network, log: Log) -> None:
+def _check_tanks(network: Network, log: Log, *, needs_shapes: bool) -> None:
     tanks = network.nodes[is_kind(network.nodes, "tank")]
     level, top = numbers(tanks, "level_m"), numbers(tanks, "max_lev_m")
     outside = (level < numbers(tanks, "min_lev_m", 0)) | (level > top)
     text, cure = _("Its water depth is not between its least and greatest."), _("Correct it.")
     log.each("error", "tank", tanks[outside], text, cure, field="level_m")
-    if network.options.duration_h > 0:
+    if needs_shapes:
         shapeless = np.isnan(numbers(tanks, "tank_d_m")) & (texts(tanks, "vol_curve") == "")
         text = _("A run over time needs it, to fill and empty the tank.")
         for field, where in (("tank_d_m", shapeless), ("max_lev_m", np.isnan(top))):

@@ -284,6 +284,6 @@ LAYERS = {
     "service_areas": SERVICE_AREAS,
     "problems": PROBLEMS,
     "repairs": PROBLEMS,
-    "warnings": PROBLEMS,
+    "warnings": PROBLEMS | by_name(Field("label", N_("Label"), "text")),
 }
 """Every field of every layer that Seguia writes."""

@@ -9,7 +9,7 @@ _VAST_M = 1e6
 """The diameter of a tank whose level no flow moves. None would do that too, but EPANET compares
 volumes: a control on a tank without an area acts whatever the level, for ABOVE and BELOW alike."""
 
-_FILM_M = 2e-4
+FILM_M = 2e-4
 """The least depth at which EPANET does not take a tank for empty."""
 
 
@@ -36,7 +36,7 @@ def without_area(nodes: pd.DataFrame) -> Array:
 def is_empty(nodes: pd.DataFrame) -> Array:
     """Which nodes are tanks at their least depth."""
     return np.asarray(
-        numbers(nodes, "level_m") < numbers(nodes, "min_lev_m", 0) + _FILM_M
+        numbers(nodes, "level_m") < numbers(nodes, "min_lev_m", 0) + FILM_M
     ) & movable(nodes)
 
 
@@ -46,8 +46,8 @@ def held(nodes: pd.DataFrame, tanks: Array) -> pd.DataFrame:
     if not tanks.any():
         return nodes
     level, top = numbers(nodes, "level_m"), numbers(nodes, "max_lev_m")
-    seems_empty = tanks & np.isnan(numbers(nodes, "min_lev_m")) & (level < _FILM_M)
-    film = np.where(seems_empty, _FILM_M, 0)
+    seems_empty = tanks & np.isnan(numbers(nodes, "min_lev_m")) & (level < FILM_M)
+    film = np.where(seems_empty, FILM_M, 0)
     return with_columns(
         nodes,
         elev_m=numbers(nodes, "elev_m") - film,

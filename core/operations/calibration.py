@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from ..hydraulics import epanet
+from ..hydraulics.instant import warn_of_shapeless
 from ..hydraulics.simulation import run_until
 from ..hydraulics.stepping import check_steps
 from ..hydraulics.warm import Engines, Warm
@@ -19,7 +20,6 @@ from ..io.table import ReadOptions, Source
 from ..network import schema
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
 from ..network.options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS, check_options
-from ..network.tanks import shapeless
 from ..network.topology import degrees, supplied
 from ..problems import DataError, Log, refusal
 from ..progress import Progress, part
@@ -177,9 +177,7 @@ def _check_run(timed: Network, log: Log) -> None:
     check_steps(timed.options, log, with_rules="rules" in timed.tables)
     log.raise_errors()
     if timed.options.duration_h:
-        text = _("Its shape is not known, so its level stays where it starts.")
-        cure = _("Give its diameter and its greatest depth.")
-        log.each("warning", "tank-shape", timed.nodes[shapeless(timed.nodes)], text, cure)
+        warn_of_shapeless(timed, log)
 
 
 def calibrate(

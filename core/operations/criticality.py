@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import geopandas as gpd
 import numpy as np
 
-from ..hydraulics.alarms import warn_of_cases
+from ..hydraulics.alarm import warn_of_cases
 from ..hydraulics.gauges import Trouble
 from ..hydraulics.simulation import solve
 from ..hydraulics.warm import Engines, Warm

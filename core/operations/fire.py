@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ..demand.bisector import polygons_only
-from ..hydraulics.alarms import warn_of_cases
+from ..hydraulics.alarm import warn_of_cases
 from ..hydraulics.friction import HAZEN_EXPONENT
 from ..hydraulics.gauges import Trouble
 from ..hydraulics.warm import Warm

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from textwrap import shorten
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..hydraulics.alarm import Alarm
 from ..hydraulics.results import Limits
 from ..i18n import _
 from ..network import schema
@@ -18,6 +20,8 @@ from ..problems import Problem
 from . import themes
 from .forms import form
 from .qml import Clock, style
+
+_LABEL_LETTERS = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,22 +101,26 @@ def network_layers(
     return layers
 
 
-def alarms_in(problems: Iterable[Problem]) -> list[Problem]:
-    """The warnings of the hydraulics that are about a feature."""
-    return [
-        p for p in problems if p.severity == "warning" and p.code in themes.ALARMS and p.feature
-    ]
+def alarms_in(problems: Iterable[Problem]) -> list[Alarm]:
+    """The warnings of the hydraulics that are ringed on a map."""
+    return [one for one in problems if isinstance(one, Alarm) and one.code in themes.ALARMS]
 
 
 def alarm_layer(problems: Iterable[Problem], network: Network) -> Layer:
-    """Those warnings as points, which keep their size and their text from afar."""
+    """Those warnings as points, which keep their size and their label from afar."""
     alarms = alarms_in(problems)
-    layer = problem_layer("warnings", alarms, network)
-    theme = themes.alarms({problem.code for problem in alarms})
+    layer, rows = problem_layer("warnings", alarms, network), []
+    for alarm in alarms:
+        heading = _("{place}: {message}").format(
+            place=alarm.feature, message=_(themes.ALARMS[alarm.code][0])
+        )
+        rows.append(f"{heading}\n{shorten(alarm.when, _LABEL_LETTERS, placeholder='…')}".strip())
+    layer.rows.insert(len(schema.PROBLEMS), "label", pd.Series(rows, dtype=object))
+    theme = themes.alarms([alarm.code for alarm in alarms])
     return replace(layer, theme=theme, usual_length_m=1000 * layer.usual_length_m)
 
 
-def problem_layer(name: str, problems: list[Problem], network: Network) -> Layer:
+def problem_layer(name: str, problems: Sequence[Problem], network: Network) -> Layer:
     """Problems or repairs as points. One about a whole layer has no geometry."""
     values = [(p.severity, p.code, p.layer, p.feature, p.field, p.text, p.cure) for p in problems]
     xy = np.array([p.point or (np.nan, np.nan) for p in problems], dtype=float).reshape(-1, 2)

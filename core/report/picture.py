@@ -126,9 +126,11 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
     is_source = np.isin(texts(rows, "kind"), ("reservoir", "tank"))
     pressure = np.where(is_source | (layer.name != "nodes"), np.nan, numbers(rows, "press_m"))
     named = {row: str(rows["id"].iloc[row]) for row in np.flatnonzero(is_source)[:20]}
-    offset = (8, 5)
-    if layer.name == "warnings":
-        named, offset = dict(enumerate(rows["feature"][:20])), (9, -17)
+    place: dict[str, Any] = {"xytext": (8, 5)}
+    if layer.name == "warnings":  # the legend has their kind
+        parts = [label.split("\n")[1:] for label in rows["label"][:20]]
+        named = {row: "\n".join([rows["feature"][row], *when]) for row, when in enumerate(parts)}
+        place = {"xytext": (0, -12), "ha": "center", "va": "top"}
     if np.isfinite(pressure).any():
         for row in (np.nanargmin(pressure), np.nanargmax(pressure)):
             named[row] = f"{rows['id'].iloc[row]}: " + _("{value:.2f} m").format(
@@ -139,13 +141,13 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
         axes.annotate(
             text,
             tuple(xy[row]),
-            offset,
             textcoords="offset points",
             fontsize=9,
             color=INK,
             path_effects=halo,
             zorder=9,
             parse_math=False,
+            **place,
         )
     return layer.theme.title, handles
 

@@ -226,6 +226,12 @@ def _scale(length_m: float, drawn_mm: float) -> int:
     return max(round(length_m * 1000 / drawn_mm), 1)
 
 
+def _priority(theme: Theme) -> int:
+    if theme.insists:
+        return 10
+    return 4 if theme.geometry == "LineString" else 8
+
+
 def _labelling(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: bool) -> Markup:
     parts = []
     for before, field, decimals, after in theme.labels:
@@ -264,11 +270,12 @@ def _labelling(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: bo
             placementFlags=14 if on_line else 0,
             dist=5.0 if any(band.symbol == "ring" for band in theme.bands) else 1.6,
             distUnits="MM",
-            priority=4 if on_line else 8,
+            priority=_priority(theme),
         ),
         tag(
             "rendering",
             drawLabels=1,
+            displayAll=int(theme.insists),
             scaleVisibility=int(has_crs),
             scaleMin=0,
             scaleMax=limit,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..hydraulics.alarms import listed
+from ..hydraulics.alarm import listed
 from ..hydraulics.recording import Simulation
 from ..hydraulics.results import Limits
 from ..i18n import _

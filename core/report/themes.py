@@ -6,7 +6,7 @@ differs by shape or line pattern.
 """
 
 import operator
-from collections.abc import Callable, Container
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
@@ -39,12 +39,14 @@ _TEALS = ("#5bbfb2", "#1d8a94", "#0b4a66")
 WIDTH_PER_ROOT_MM, WIDTHS_MM = 0.085, (0.4, 2.4)
 """A pipe is drawn as wide as this times the square root of its diameter, within bounds."""
 
+_FEW = 15
 WARNED: Test = ("verdict", "=", "warning")
 ALARMS = {
     "pump-curve": (N_("Pump beyond its curve"), VERMILION),
     "pump-lift": (N_("Pump that cannot lift"), PURPLE),
     "valve-flow": (N_("Valve short of its flow"), ORANGE),
     "valve-pressure": (N_("Valve short of its pressure"), BLUES[2]),
+    "valve-forced": (N_("Valve that starves a part"), "#7a5c00"),
     "hunting": (N_("Does not settle"), _TEALS[1]),
     "negative-pressure": (N_("Lowest negative pressure"), "#8c1d04"),
     "cut-off": (N_("Cut off"), INK),
@@ -84,6 +86,8 @@ class Theme:
     labels: tuple[tuple[str, str, int | None, str], ...] = ()
     """The parts of a label: what comes before, the field, its decimals, what comes after."""
     arrows: bool = False
+    insists: bool = False
+    """Whether every label is drawn, even over others."""
 
 
 def pipe_width_mm(diam_mm: Array) -> Array:
@@ -205,9 +209,7 @@ def velocity(limits: Limits) -> Theme:
         Band(_("Unsupplied"), GREY, (("verdict", "=", "unsupplied"),), "solid"),
         *devices(*is_open, ("verdict", "<>", "warning")),
         Band(_("Pump with a warning"), VERMILION, (_kind("pump"), WARNED), "alert", badge="star"),
-        Band(
-            _("Valve with a warning"), VERMILION, (_kind("valve"), WARNED), "alert", badge="diamond"
-        ),
+        Band(_("Valve with a warning"), ORANGE, (_kind("valve"), WARNED), "alert", badge="diamond"),
     ]
     labels = (("Ø", "diam_mm", 0, ""), ("  ", "veloc_ms", 2, f" {unit}"))
     return Theme(_("Velocity (m/s)"), "LineString", tuple(bands), labels, arrows=True)
@@ -237,15 +239,15 @@ def service_areas() -> Theme:
     )
 
 
-def alarms(codes: Container[str]) -> Theme:
+def alarms(codes: Sequence[str]) -> Theme:
     """A ring around each feature that the hydraulics warn of, with the warning beside it."""
     bands = tuple(
-        Band(_(label), colour, (("code", "=", code),), "ring", 9.0)
+        Band(_(label), colour, (("code", "=", code),), "ring", 8.0)
         for code, (label, colour) in ALARMS.items()
         if code in codes
     )
-    labels = (("", "feature", None, "\n"), ("", "problem", None, ""))
-    return Theme(_("Hydraulic warnings"), "Point", bands, labels)
+    labels = (("", "label", None, ""),)
+    return Theme(_("Hydraulic warnings"), "Point", bands, labels, insists=len(codes) <= _FEW)
 
 
 def problems(title: str) -> Theme:

@@ -32,7 +32,7 @@ def test_every_feature_is_in_one_class_and_qgis_and_the_picture_agree(tmp_path):
         .solve()
     )
     layers = stored(result, tmp_path)
-    for layer, ours in zip(layers, layers_of(result).values(), strict=True):
+    for layer, ours in zip(layers, map(layers_of(result).get, ("nodes", "links")), strict=True):
         found = legend_entries(layer, map_settings(layers))
         bands = ours.theme.bands
         assert list(found.values()) == [

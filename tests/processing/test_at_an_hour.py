@@ -8,7 +8,7 @@ from seguia.core.hydraulics.instant import at_hour
 from seguia.core.hydraulics.simulation import solve
 from seguia.core.operations.baseline import baseline
 
-from support import CRS, WNTR, by_id, refused
+from support import CRS, WNTR, by_id, hazen_williams_m, refused
 from support.engine import directly, read, sample
 from support.in_qgis import Feedback, column, stored, tool
 
@@ -91,25 +91,58 @@ def test_sizing_shows_its_own_run_at_that_hour_and_keeps_the_model_as_given(text
     assert pressure >= 25
 
 
-def test_a_design_that_its_own_tank_lets_down_is_not_confirmed(tmp_path):
+@pytest.mark.parametrize("hour", [0, 4])
+def test_a_design_that_starves_its_tank_is_not_confirmed(hour, tmp_path):
     text = sample("short_step_quality").replace("J2 20 10", "J2 20 30") + "[TIMES]\nDURATION 24\n"
     (tmp_path / "p.csv").write_text("diam_mm,price\n40,1\n150,20\n300,90\n")
-    feedback, given = Feedback(), layers_of(text, tmp_path)
-    tool("size_pipes", feedback, **given, CATALOGUE=tmp_path / "p.csv", HOUR=4, TRIES=2, THREADS=1)
+    feedback, given, out = Feedback(), layers_of(text, tmp_path), tmp_path / "sized.gpkg"
+    given |= {"CATALOGUE": tmp_path / "p.csv", "TRIES": 2, "THREADS": 1, "OUTPUT": out}
+    tool("size_pipes", feedback, **given, HOUR=hour)
+    seguia.write_network(seguia.read_network(out), tmp_path / "sized.inp")
+    levels = directly((tmp_path / "sized.inp").read_text(), tmp_path).heads["T"]
+    assert f"T: The tank is empty from {levels.index[levels < 50.001][0]:.3g} to 24 h" in str(
+        feedback
+    )
     assert "does not hold in its own run" in str(feedback)
     assert "confirms" not in str(feedback)
-    assert "feature T: The tank is empty at 4 h" in str(feedback)
 
 
-def test_the_floor_of_a_tank_leaves_the_controls_on_its_level_working(tmp_path):
-    text = sample("tank_control").replace("Tank1", "T")
-    found = tool(
-        "size_tank", **layers_of(text, tmp_path), DAILY_VOLUME=100, TANK="T", MIN_PRESSURE=40
-    )
-    moved = text.replace("T 50 2", f"T {found['FLOOR_LEVEL'] - 2} 2")
-    direct = directly(moved, tmp_path)
-    assert direct.flows["Pump1"][0] > 0
-    assert direct.heads["J2"][0] - 20 == pytest.approx(40, abs=0.01)
+@pytest.mark.parametrize(("peak_h", "is_pumping"), [(0, True), (8, False)])
+def test_the_floor_of_a_tank_goes_by_the_pump_as_its_level_switches_it(
+    peak_h, is_pumping, tmp_path
+):
+    text = sample("tank_control").replace("Tank1", "T").replace("J2 20 10", "J2 20 2")
+    text += "[PATTERNS]\n1 " + "1 " * peak_h + "5 1 1 1\n"
+    assert (
+        directly(text + "[TIMES]\nDURATION 9\n", tmp_path).flows["Pump1"][peak_h] > 0
+    ) == is_pumping
+    feedback, given = Feedback(), layers_of(text, tmp_path)
+    found = tool("size_tank", feedback, **given, DAILY_VOLUME=100, TANK="T", MIN_PRESSURE=40)
+    by_gravity = 20 + 40 + hazen_williams_m(10, 1000, 150, 130)
+    if is_pumping:
+        direct = directly(text.replace("T 50 2", f"T {found['FLOOR_LEVEL'] - 2} 2"), tmp_path)
+        assert direct.heads["J2"][0] - 20 == pytest.approx(40, abs=0.01)
+        assert f"needs a floor at {by_gravity:.2f} m" in str(feedback)
+    else:
+        assert found["FLOOR_LEVEL"] == pytest.approx(by_gravity, abs=0.01)
+        assert "needs a floor" not in str(feedback)
+
+
+def test_warnings_on_the_way_to_the_hour_are_told_but_not_mapped(tmp_path):
+    text = sample("short_step_rules") + "[PATTERNS]\n1 9 1 1\n"
+    feedback, given = Feedback(), layers_of(text, tmp_path)
+    found = tool("profile", feedback, **given, PATH="J1, J2", HOUR=2, OUTPUT_WARNINGS="memory:")
+    assert "On the way to 2 h: Nodes with a negative pressure from 0 to" in str(feedback)
+    assert "no reported time" not in str(feedback)
+    assert column(found["OUTPUT_WARNINGS"], "code", "feature") == {}
+
+
+def test_a_run_over_time_with_a_shapeless_tank_can_be_studied_with_a_warning(tmp_path):
+    network, feedback = read(FILLING + DRAWN, tmp_path), Feedback()
+    nodes = network.nodes.drop(columns="tank_d_m")
+    given = stored(seguia.Network(nodes, network.links, network.tables, network.options), tmp_path)
+    assert tool("fire_flow", feedback, **given, HOUR=8)["PASSING"] == 2
+    assert "feature T: Its shape is not known, so its level stays" in str(feedback)
 
 
 def test_hardy_cross_takes_the_tanks_level_at_that_hour(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...hydraulics import epanet
-from ...hydraulics.alarms import warn_of_cases
+from ...hydraulics.alarm import warn_of_cases
 from ...hydraulics.friction import velocity_ms
 from ...hydraulics.results import ROUNDING, Limits
 from ...hydraulics.warm import Engines
@@ -18,8 +18,6 @@ from ...result import Result
 from .brief import Brief
 from .problem import MARGIN_M, Bench, Problem, State
 from .search import Search
-
-_SLIGHT_M = 0.005
 
 
 def refuse_heights(problem: Problem, heads_m: Array, log: Log) -> None:
@@ -126,26 +124,6 @@ def judged_by_node(result: Result, least_m: Array) -> Result:
     spared = (nodes["verdict"] == "low") & (numbers(nodes, "press_m") >= least_m - ROUNDING)
     nodes = nodes.assign(verdict=nodes["verdict"].mask(spared, "ok"))
     return replace(result, network=replace(result.network, nodes=nodes))
-
-
-def warn_of_lack(analysed: Network, fed: Array, least_m: Array, hour: float, log: Log) -> bool:
-    """Warn of the junctions that lack pressure in the design's own run. Returns whether any do."""
-    nodes = analysed.nodes
-    pressures = numbers(nodes, "press_m", 0)
-    short = fed & is_kind(nodes, "junction") & (pressures < least_m - _SLIGHT_M)
-    log.each(
-        "warning",
-        "too-low",
-        nodes[short],
-        _(
-            "It lacks {lack:.2f} m at {hour:g} h: with these diameters, the tanks, pumps or valves "
-            "do not stand then as they did for the sizing."
-        ),
-        _("Enlarge the mains that fill the tanks, or ask for that much more pressure."),
-        lack=(least_m - pressures)[short],
-        hour=[hour] * short.sum(),
-    )
-    return bool(short.any())
 
 
 def warn_of_excess(

@@ -339,7 +339,7 @@ class _Writer:
     def _when_unbalanced(self) -> str:
         extra = int(self._options.extra_trials)
         if self._for_engine:
-            # Seguia does the stopping: EPANET's own halt would also end a project's later runs.
+            # Seguia does the stopping: EPANET would halt even after a second try has converged.
             return f"CONTINUE {min(max(extra, 0), MOST_TRIALS)}"
         return "STOP" if extra < 0 else f"CONTINUE {extra}"
 

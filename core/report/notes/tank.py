@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...design.tank import Floor, Storage, Tank
+from ...design.floor import Floor
+from ...design.tank import Storage, Tank
 from ...i18n import _
 from ..note import Block, grid
 from ..plots import BLUE, TEAL, add_legend, picture, tidy

@@ -31,6 +31,14 @@ def firm_cases(seeds, hours, folder):
             yield seed, text, direct, town
 
 
+def spells_of(direct, key):
+    """When the first four spells of a warning start, and when they are over."""
+    hours, printed = direct.heads.index, np.round(direct.warnings[key], 5)
+    holds = np.isin(hours.to_numpy().round(5), printed)
+    changes = np.flatnonzero(np.diff(holds, prepend=False, append=False))[:8]
+    return sorted({round(float(hours[min(at, len(hours) - 1)]), 2) for at in changes})
+
+
 def without_column(network, name):
     return seguia.Network(
         network.nodes.drop(columns=name), network.links, network.tables, network.options
@@ -53,8 +61,8 @@ def test_random_networks_give_epanets_heads_and_warnings(hours, seeds, tmp_path)
         told = {(p.code, p.feature): p.text for p in result.problems if p.code in _DEVICES}
         assert set(told) == {key for key in direct.warnings if key[0] in _DEVICES}, seed
         for key, words in told.items() if hours else ():
-            printed = {round(direct.warnings[key][at], 2) for at in (0, -1)}
-            assert set(map(float, re.findall(r"\d[\d.]*", words))) == printed, seed
+            times = re.findall(r"\d+(?:\.\d+)?", re.sub(r"and \d+ more", "", words))
+            assert sorted(set(map(float, times))) == spells_of(direct, key), seed
         compared += 1
     assert compared > len(seeds) / 2
 
@@ -113,6 +121,15 @@ def test_a_pump_that_epanets_control_does_not_start_gets_a_warning(status, start
     result, expected = seguia.analyse_network(read(text, tmp_path)), directly(text, tmp_path).flows
     assert flows(result)["PU"] == pytest.approx(expected["PU"][0])
     assert (expected["PU"][0] > 0, "idle-control" not in codes(result.problems)) == (starts, starts)
+
+
+def test_a_cut_off_demand_that_follows_pressure_still_bears_on_a_control(tmp_path):
+    text = sample("pressure_driven_control")
+    expected = directly(text, tmp_path).flows["PU"][0]
+    assert expected > 20
+    assert flows(seguia.analyse_network(read(text, tmp_path)))["PU"] == pytest.approx(
+        expected, 1e-3
+    )
 
 
 def behind_a_closed_pipe(logic):

@@ -94,6 +94,22 @@ def test_a_sustaining_valve_that_cannot_hold_its_pressure_is_named(tmp_path):
     assert [feature for feature, _text in told(analysed(text, tmp_path), "valve-pressure")] == ["V"]
 
 
+def test_a_flow_control_valve_that_starves_a_part_is_named(tmp_path):
+    result = analysed(VALVE.format(sink="", pipe="", valve="FCV 8"), tmp_path)
+    assert codes(result.problems) == ["valve-forced", "negative-pressure"]
+    assert told(result, "valve-forced")[0][0] == "V"
+
+
+def test_a_tank_that_runs_empty_is_named_with_the_time(tmp_path):
+    """78.54 m² over 2 m last 4.36 h at 10 L/s."""
+    text = sample("short_step_quality") + "DEMAND MODEL PDA\n[STATUS]\nPU CLOSED\n"
+    result = analysed(text + "[TIMES]\nDURATION 6\n", tmp_path)
+    assert told(result, "tank-empty") == [
+        ("T", "The tank is empty from 4.36 to 6 h, and gives no water.")
+    ]
+    assert "no water reaches it from 4.36 to 6 h" in told(result, "cut-off")[0][1]
+
+
 def test_a_sound_network_has_no_warning_and_no_layer_of_them(tmp_path):
     result = analysed(sample("tank_control"), tmp_path)
     result.write(tmp_path / "out.gpkg")
@@ -107,7 +123,7 @@ def test_what_happens_between_two_reported_times_is_told(tmp_path):
     direct, result = directly(text, tmp_path), analysed(text, tmp_path)
     assert direct.warnings == {("pump-curve", "PU"): [1, 2], ("negative-pressure", ""): [1, 2]}
     assert result.series("press_m")["J2"].min() > 0
-    assert "from 1 to 2 h" in dict(told(result, "pump-curve"))["PU"]
+    assert "from 1 to 3 h" in dict(told(result, "pump-curve"))["PU"]
     words = dict(told(result, "negative-pressure"))["J2"]
     assert f"{direct.heads['J2'][1] - 45:.2f} m at 1 h" in words
     assert "the results do not show it" in str(result.problems[-1])
@@ -118,7 +134,7 @@ def test_nodes_that_are_cut_off_are_named_with_the_link_and_the_time(tmp_path):
     text += "[CONTROLS]\nLINK V CLOSED AT TIME 2.5\nLINK V OPEN AT TIME 2.75\n[TIMES]\nDURATION 4\n"
     assert directly(text, tmp_path).warnings["cut-off", "B"] == [2.5]
     assert told(analysed(text, tmp_path), "cut-off") == [
-        ("B", "It has a demand, and no water reaches it at 2.5 h, past V.")
+        ("B", "It has a demand, and no water reaches it from 2.5 to 2.75 h, past V.")
     ]
 
 

@@ -51,7 +51,7 @@ def test_heads_agree_with_epanet_on_the_original(path, tmp_path):
 
 @needs_public
 def test_the_public_files_are_all_found():
-    assert sum(PUBLIC in path.parents for path in FILES) == 17
+    assert sum(path.parent in (PUBLIC / "inp", PUBLIC / "design") for path in FILES) == 17
 
 
 @pytest.mark.parametrize(("name", "line"), BROKEN.items())
