@@ -29,7 +29,10 @@ def provider(qgis_processing):
     importlib.import_module("processing.gui.Postprocessing").iface = None
     provider = Provider()
     QgsApplication.processingRegistry().addProvider(provider)
+    gc.collect()
+    gc.freeze()  # or each test's collection would go through all the libraries
     yield provider
+    gc.unfreeze()
     QgsApplication.processingRegistry().removeProvider(provider)
 
 

@@ -50,6 +50,7 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert len(seguia.read_network("model.inp").links) == 55
 
 
+@pytest.mark.slow
 def test_the_worked_study_runs_and_gives_the_figures_that_it_quotes(tmp_path, monkeypatch, project):
     monkeypatch.chdir(shutil.copytree(SAMPLE, tmp_path / "sample"))
     names, page = {}, text_of("study.md")
@@ -80,6 +81,7 @@ def commands_in(page):
     return [line for block in blocks for line in block.replace("\\\n", " ").splitlines()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if commands_in(page)], ids=lambda page: page.name
 )
@@ -98,6 +100,7 @@ def test_the_commands_run(page, tmp_path):
             assert command.startswith("qgis_process ") or command.endswith(" qgis")
 
 
+@pytest.mark.slow
 def test_the_readmes_make_commands_run_in_a_copy_of_the_checkout(tmp_path):
     """All but `make setup`, which made the environment that runs this test."""
     left_out = shutil.ignore_patterns(".*", "__pycache__", "dist", "seguia-demo")

@@ -18,6 +18,8 @@ import seguia
 
 from support import ROOT, Town, by_id, hazen_williams_m
 
+pytestmark = pytest.mark.slow
+
 IDS = [
     "Réservoir d'El Kef; n° 1",
     "خزان المياه الرئيسي",

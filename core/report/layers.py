@@ -109,13 +109,11 @@ def alarms_in(problems: Iterable[Problem]) -> list[Alarm]:
 def alarm_layer(problems: Iterable[Problem], network: Network) -> Layer:
     """Those warnings as points, which keep their size and their label from afar."""
     alarms = alarms_in(problems)
-    layer, rows = problem_layer("warnings", alarms, network), []
+    layer, labels = problem_layer("warnings", alarms, network), []
     for alarm in alarms:
-        heading = _("{place}: {message}").format(
-            place=alarm.feature, message=_(themes.ALARMS[alarm.code][0])
-        )
-        rows.append(f"{heading}\n{shorten(alarm.when, _LABEL_LETTERS, placeholder='…')}".strip())
-    layer.rows.insert(len(schema.PROBLEMS), "label", pd.Series(rows, dtype=object))
+        when = shorten(alarm.when, _LABEL_LETTERS, placeholder="…")
+        labels.append(f"{alarm.feature}\n{_(themes.ALARMS[alarm.code][0])}\n{when}".strip())
+    layer.rows.insert(len(schema.PROBLEMS), "label", pd.Series(labels, dtype=object))
     theme = themes.alarms([alarm.code for alarm in alarms])
     return replace(layer, theme=theme, usual_length_m=1000 * layer.usual_length_m)
 

@@ -35,7 +35,7 @@ _MARKERS = {
 }
 _DASHES: dict[str, Any] = {"dash": (0, (3.2, 1.3)), "dot": (0, (0.8, 1.0))}
 _MOST_ARROWS = 600
-_LARGEST_KEY_MM = 5.0
+_LARGEST_KEY_MM, _MAP_HEIGHT_IN = 5.0, 7.0
 
 
 def save_map(layers: Mapping[str, Layer], path: Path, title: str, notes: Sequence[str]) -> None:
@@ -55,7 +55,7 @@ def map_figure(
 ) -> Figure:
     """A map with its legend and scale bar, over this `span` of the figure's height."""
     (bottom, top), legend_at = span, 1 - 2.86 / width_in
-    figure = Figure(figsize=(width_in, 7 / (top - bottom)), dpi=130)
+    figure = Figure(figsize=(width_in, _MAP_HEIGHT_IN / (top - bottom)), dpi=130)
     axes = figure.add_axes((0.02, bottom, legend_at - 0.025, top - bottom))
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
@@ -67,7 +67,9 @@ def map_figure(
     axes.autoscale_view()
     if not any(is_schematic(layer.rows).any() for layer in drawn):
         _draw_scale(axes)
-    for name, handles in legends:
+    heights_in = [0.39 + 0.21 * len(handles) for _name, handles in legends]
+    shrink = min(_MAP_HEIGHT_IN / sum(heights_in), 1)
+    for (name, handles), height_in in zip(legends, heights_in, strict=True):
         legend = figure.legend(
             handles=handles,
             title=name,
@@ -75,12 +77,13 @@ def map_figure(
             bbox_to_anchor=(legend_at, top),
             frameon=False,
             alignment="left",
-            fontsize=9.5,
+            fontsize=9.5 * shrink,
+            title_fontsize=10 * shrink,
             handlelength=2.6,
             labelcolor=INK,
         )
         legend.get_title().set(fontweight="bold", color=INK)
-        top -= (0.39 + 0.21 * len(handles)) / figure.get_figheight()
+        top -= shrink * height_in / figure.get_figheight()
     return figure
 
 
@@ -126,11 +129,8 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
     is_source = np.isin(texts(rows, "kind"), ("reservoir", "tank"))
     pressure = np.where(is_source | (layer.name != "nodes"), np.nan, numbers(rows, "press_m"))
     named = {row: str(rows["id"].iloc[row]) for row in np.flatnonzero(is_source)[:20]}
-    place: dict[str, Any] = {"xytext": (8, 5)}
-    if layer.name == "warnings":  # the legend has their kind
-        parts = [label.split("\n")[1:] for label in rows["label"][:20]]
-        named = {row: "\n".join([rows["feature"][row], *when]) for row, when in enumerate(parts)}
-        place = {"xytext": (0, -12), "ha": "center", "va": "top"}
+    if layer.name == "warnings":  # the feature and the time, as the legend has the kind
+        named = dict(enumerate("\n".join(text.split("\n")[::2]) for text in rows["label"][:20]))
     if np.isfinite(pressure).any():
         for row in (np.nanargmin(pressure), np.nanargmax(pressure)):
             named[row] = f"{rows['id'].iloc[row]}: " + _("{value:.2f} m").format(
@@ -138,6 +138,11 @@ def _draw_nodes(axes: Axes, layer: Layer, plane: Plane) -> tuple[str, list[Any]]
             )
     halo = [patheffects.withStroke(linewidth=3, foreground="white")]
     for row, text in named.items():
+        place: dict[str, Any] = {"xytext": (8, 5)}
+        if layer.name == "warnings":
+            place = {"xytext": (0, -12), "ha": "center", "va": "top"}
+        elif xy[row, 0] >= np.nanquantile(xy[:, 0], 0.95):  # clear of the legend
+            place = {"xytext": (0, 11), "ha": "center"}
         axes.annotate(
             text,
             tuple(xy[row]),

@@ -149,6 +149,7 @@ def test_every_theme_puts_every_feature_in_one_class(town):
     ]
 
 
+@pytest.mark.slow
 def test_the_surface_holds_the_nodes_pressures_and_stops_at_the_served_area(town):
     town.dock.surface.click()
     town.settle()

@@ -4,6 +4,8 @@ import pytest
 
 from support import ROOT, in_window
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("language", "page", "words"),

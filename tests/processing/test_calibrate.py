@@ -24,6 +24,7 @@ def calibrated(folder, measured, feedback=None, **parameters):
     return found, seguia.read_network(found["OUTPUT"])
 
 
+@pytest.mark.slow
 def test_known_roughness_is_recovered_on_ky4_and_an_idle_group_is_flagged(tmp_path):
     network, random = (
         seguia.read_network(WNTR / "library/networks/ky4.inp").with_options(

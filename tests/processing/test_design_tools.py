@@ -233,6 +233,7 @@ def sizing_inputs(folder):
     return sample_inputs() | {"TOTAL_DEMAND": 22.8, "CATALOGUE": prices, "MIN_PRESSURE": 30}
 
 
+@pytest.mark.slow
 def test_the_bill_of_a_sized_network_has_its_cost(tmp_path):
     given = sizing_inputs(tmp_path)
     sized = tool("size_pipes", **given, TRIES=2, OUTPUT=tmp_path / "sized.gpkg")
@@ -240,6 +241,7 @@ def test_the_bill_of_a_sized_network_has_its_cost(tmp_path):
     assert bill["PIPE_COST"] == approx(sized["COST"])
 
 
+@pytest.mark.slow
 def test_cancel_in_qgis_still_loads_the_best_design(tmp_path, project):
     context, feedback = QgsProcessingContext(), Cancelling(38)
     context.setProject(project)

@@ -56,6 +56,7 @@ def test_a_junction_that_serves_nobody_limits_only_itself(tmp_path):
     assert column(found["OUTPUT_NODES"], "limit_node")["a"] in ("a", "b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ky4", "Net3"])
 def test_epanet_confirms_the_limiting_pressure_whatever_the_threads(name, tmp_path):
     network = seguia.read_network(WNTR / f"library/networks/{name}.inp").with_options(duration_h=0)

@@ -120,6 +120,7 @@ def test_the_design_flow_rule_gives_the_worked_example():
     assert "total demand" in str(refused(size, town, design_flow=True))
 
 
+@pytest.mark.slow
 def test_a_looped_design_meets_its_limits_in_epanet_and_owes_nothing_to_threads(tmp_path):
     limits = {"min_pressure_m": 22, "max_velocity_ms": 1.5}
     one, three = (size(grid_town(), effort={"threads": n, "tries": 12}, **limits) for n in (1, 3))
@@ -128,6 +129,7 @@ def test_a_looped_design_meets_its_limits_in_epanet_and_owes_nothing_to_threads(
     assert one.result.network.links["veloc_ms"].max() <= 1.5
 
 
+@pytest.mark.slow
 def test_a_fire_at_each_hydrant_is_met_in_epanet(tmp_path):
     names = ["3_3", "0_3", "3_0", "1_2"]
     sizing = size(grid_town(), hydrants=pd.DataFrame({"id": names}))
@@ -208,6 +210,7 @@ def test_where_no_design_works_it_says_where_and_why(town, brief, words):
         size(town, **brief)
 
 
+@pytest.mark.slow
 def test_without_an_interpreter_to_start_the_design_is_the_same(monkeypatch):
     started, start = [], subprocess.Popen
     monkeypatch.setattr(
@@ -220,6 +223,7 @@ def test_without_an_interpreter_to_start_the_design_is_the_same(monkeypatch):
     assert (len(started), bores(alone)) == (2, bores(apart))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 def test_cancel_keeps_the_best_so_far(threads, tmp_path):
     calls = itertools.count()
@@ -238,6 +242,7 @@ def test_cancel_keeps_the_best_so_far(threads, tmp_path):
     assert by_epanet(sizing.result.network, tmp_path).min() >= 20
 
 
+@pytest.mark.slow
 def test_a_search_stopped_by_its_time_limit_is_repeated_by_its_tries():
     first = size(grid_town(5), effort={"tries": 10**6, "time_limit_s": 4}, min_pressure_m=20)
     assert first.search.is_timed_out
@@ -293,6 +298,7 @@ def test_a_new_material_brings_its_roughness():
     assert set(zip(links["material"], links["roughness"], strict=True)) == {("acier", 120)}
 
 
+@pytest.mark.slow
 @needs_public
 @pytest.mark.parametrize(
     ("name", "least", "more", "most"),

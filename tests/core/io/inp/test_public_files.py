@@ -16,6 +16,7 @@ FORCED = ("fcv_open_no_downstream_sources.inp", "prv_closed_no_upstream_sources.
 FILES = [*sorted(WNTR.rglob("*.inp")), *sorted(PUBLIC.glob("*/*.[iI][nN][pP]"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path",
     [path for path in FILES if path.name not in (*BROKEN, NO_JUNCTION)],
