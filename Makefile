@@ -11,7 +11,7 @@ test: setup
 	$(BIN)/pytest $(PYTEST_ARGS)
 
 test-quick: setup
-	$(BIN)/pytest -m "not slow" $(PYTEST_ARGS)
+	$(BIN)/pytest -m "not slow" --numprocesses auto $(PYTEST_ARGS)
 
 # The next three run in system folders outside the checkout.
 # Debian 13 and its QGIS 3.40.

@@ -136,6 +136,9 @@ class _WntrProject:
     def heads_m(self, rows: np.ndarray) -> np.ndarray:
         return self._heads[rows]
 
+    def troubles(self) -> list[tuple[str, int]]:
+        return []
+
 
 def fire_flow() -> None:
     path = wntr_folder().parents[1] / "library" / "networks" / "ky4.inp"

@@ -30,7 +30,7 @@ from support.in_qgis import (
     wavy_raster,
 )
 
-pytestmark = pytest.mark.usefixtures("project")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("project")]
 SAMPLE_RUN = sample_inputs() | {"TOTAL_DEMAND": 22.8}
 
 
@@ -132,7 +132,6 @@ def test_an_output_that_is_open_in_qgis(name, project, tmp_path):
     tool("analyse_network", **SAMPLE_RUN, OUTPUT_NODES=tmp_path / name)
 
 
-@pytest.mark.slow
 def test_an_output_that_another_program_has_locked(tmp_path):
     result, path = village().solve(), tmp_path / "out.gpkg"
     result.write(path)
@@ -208,7 +207,6 @@ LONG = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("percent", [10, 39, 79])
 @pytest.mark.parametrize("name", LONG)
 def test_cancel_leaves_every_output_as_it_was(name, percent, tmp_path, monkeypatch):
@@ -248,7 +246,6 @@ def test_runs_at_once_keep_to_their_own_results_even_on_one_file(tmp_path):
     )
 
 
-@pytest.mark.slow
 def test_two_algorithms_at_once_in_qgis():
     def job(name):
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"seguia:{name}")
@@ -268,7 +265,6 @@ def held():
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6, counts, threading.active_count()
 
 
-@pytest.mark.slow
 def test_a_thousand_runs_leak_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))

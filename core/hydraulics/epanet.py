@@ -30,7 +30,7 @@ TROUBLES = {0: "pump-lift", 5: "pump-curve", 6: "valve-flow", 7: "valve-pressure
 """The states of a link that EPANET warns of, and the code of Seguia's warning."""
 ITERATIONS, RELATIVE_ERROR = 0, 1
 HYDRAULIC_STEP = 1
-_TRIALS, _ACCURACY = 0, 1
+_TRIALS, _ACCURACY, _FULL_ACCOUNT = 0, 1, 2
 _FIRST_ERROR, _ILL_CONDITIONED = 100, 110
 _BATCH = 4096
 _parsing = threading.Lock()  # EPANET's reader uses strtok, which is not thread-safe
@@ -103,7 +103,8 @@ class Project:
         return code
 
     def start(self) -> None:
-        """Make the hydraulics ready for their first step."""
+        """Make the hydraulics ready for their first step, with an account of each trial."""
+        self.call("EN_setstatusreport", _FULL_ACCOUNT)
         self.call("EN_openH")
         self.call("EN_initH", 0)
 
@@ -127,11 +128,16 @@ class Project:
             self._aim = trials, accuracy
 
     def report(self) -> str:
-        """What EPANET has written to its report so far."""
+        """What EPANET has written to its report since it was last read or cleared."""
         copy = self._folder / "copy.rpt"
         copy.touch()
         self.call("EN_copyreport", _c_path(copy))
+        self.clear_report()
         return copy.read_text(encoding="latin-1")
+
+    def clear_report(self) -> None:
+        """Empty the report, which grows with every step."""
+        self.call("EN_clearreport")
 
     def set_value(self, function: str, row: int, code: int, value: float) -> None:
         """Change a value of a node or link."""

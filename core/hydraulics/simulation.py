@@ -11,7 +11,7 @@ from ..network.model import Array, Network, is_kind, link_ends, numbers, texts, 
 from ..network.options import DARCY_WEISBACH, Options, check_options
 from ..network.topology import supplied
 from ..problems import DataError, Log, refusal
-from ..progress import Progress, part, silent
+from ..progress import Progress, silent
 from . import epanet
 from .engine_model import EngineModel, engine_model
 from .gauges import Gauges
@@ -66,15 +66,15 @@ class Solver:
             kept = _step_through(project, options, recorder, watch, progress)
             is_lost = not options.duration_h and not watch.findings.steps[0].is_balanced
             if not kept or (is_lost and options.extra_trials <= 0):
-                raise teller.refusal(part(progress, 1, 1))
+                raise teller.refusal()
             if options.duration_h > 0 or not recorder.starved.any():
                 if is_whole and options.refine and not options.duration_h:
                     self._warm = network, ends, model, project
-                recorder.result.troubles = teller.tell(part(progress, 1, 1))
+                recorder.result.troubles = teller.tell()
                 return recorder.result
             # EPANET forces demand through the links that it closed itself, which distorts the rest.
             # That is solved again alone, with the controls' work left as it is.
-            teller.tell_of_convergence(part(progress, 1, 1))
+            teller.tell_of_convergence()
             fed, is_whole = fed & ~np.isnan(recorder.result.head_m[0]), False
             network = _without_controls(
                 gauges.standing(project), recorder.result.closed[0], fed, ends
@@ -95,7 +95,7 @@ class Solver:
             steps = watch.findings.steps
             if steps and steps[0].is_settled and not recorder.starved.any():
                 self._warm = network, ends, model, project
-                recorder.result.troubles = Teller(gauges, watch.findings, log, None).tell(progress)
+                recorder.result.troubles = Teller(gauges, watch.findings, log, None).tell()
                 return recorder.result
         return self.solve(network, link_ends(network), log, progress)
 
@@ -132,7 +132,7 @@ def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: b
         if is_last_told:
             watch.look(project, last)
         standing = gauges.standing(project)
-    Teller(gauges, watch.findings, log, None).tell(part(progress, 1, 1))
+    Teller(gauges, watch.findings, log, None).tell()
     return standing
 
 
@@ -199,7 +199,7 @@ def _step_through(
     while True:
         step = balance(project, options)
         if not step.is_balanced and options.extra_trials < 0:
-            watch.findings.steps.append(step)
+            watch.count(project, step)
             break
         if with_quality:
             project.step("EN_runQ")

@@ -9,11 +9,9 @@ from ..network.model import Array, texts
 from ..network.references import mentions
 from ..network.topology import joined_to, pieces
 from ..problems import DataError, Log, aside
-from ..progress import Progress
 from . import epanet
 from .alarm import listed, warn, warn_of_device
 from .gauges import Gauges, Trouble
-from .hunting import hunting_links
 from .watch import Findings
 
 _MOST_SPELLS = 4
@@ -43,9 +41,9 @@ class Teller:
             spells.append(text.format(start=start, end=end))
         return " " + listed(spells, _MOST_SPELLS) if self._is_timed else ""
 
-    def tell(self, progress: Progress) -> tuple[Trouble, ...]:
+    def tell(self) -> tuple[Trouble, ...]:
         """Log every warning. Returns those about pumps and valves."""
-        self.tell_of_convergence(progress)
+        self.tell_of_convergence()
         for trouble, steps in self._found.devices.items():
             warn_of_device(self._network, trouble, self._during(steps), self._log)
         self._tell_of_empty_tanks()
@@ -54,7 +52,7 @@ class Teller:
         self._tell_of_negatives()
         return tuple(self._found.devices)
 
-    def tell_of_convergence(self, progress: Progress) -> None:
+    def tell_of_convergence(self) -> None:
         """Warn of the steps that did not converge, or only just."""
         steps = self._found.steps
         if failed := [at for at, step in enumerate(steps) if not step.is_balanced]:
@@ -67,25 +65,23 @@ class Teller:
                     "The results cover only the time before. Check the valves, pumps and controls."
                 )
             self._log.warn("no-convergence", text, cure)
-            self._blame(failed[0], self._log, progress)
         if shaky := [at for at, s in enumerate(steps) if s.is_balanced and not s.is_settled]:
             text = _("The calculation used up its trials{when}, so the network may be unstable.")
             cure = _("Do not trust those figures. Check the valves, pumps and controls.")
             self._log.warn("unstable", text.format(when=self._during(shaky)), cure)
-            self._blame(shaky[0], self._log, progress)
+        self._blame(self._log)
 
-    def refusal(self, progress: Progress) -> DataError:
+    def refusal(self) -> DataError:
         """The error for a run whose last step did not converge."""
         log = aside(self._log)
-        self._blame(len(self._found.steps) - 1, log, progress)
+        self._blame(log)
         return DataError([*epanet.not_solved().problems, *log])
 
-    def _blame(self, step: int, log: Log, progress: Progress) -> None:
-        model, time_s = self._gauges.model, self._found.steps[step].time_s
+    def _blame(self, log: Log) -> None:
         text = _("Its status or its flow does not settle{when}.")
         cure = _("Look for a control or a valve that works against it, or allow more trials.")
-        for row in hunting_links(model, self._network.options, time_s, progress):
-            warn(log, "hunting", self._network.links.iloc[[row]], text, cure, self._at(step))
+        for row, steps in self._found.hunting.items():
+            warn(log, "hunting", self._network.links.iloc[[row]], text, cure, self._during(steps))
 
     def _tell_of_empty_tanks(self) -> None:
         spells = self._found.empty

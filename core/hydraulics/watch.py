@@ -8,10 +8,13 @@ from ..network.model import Array, numbers
 from ..network.patterns import Demands
 from . import epanet
 from .gauges import Gauges
+from .hunting import hunting_links
 from .stepping import Step
 
 NEGATIVE_M = -0.005
 """The pressure below which a figure no longer rounds to zero."""
+
+_STEPS_A_REPORT = 100
 
 
 class Spells:
@@ -44,6 +47,8 @@ class Findings:
         self.is_reported = False
         """Whether the run keeps the values of any step."""
         self.devices: dict[tuple[str, int], list[int]] = defaultdict(list)
+        self.hunting: dict[int, list[int]] = defaultdict(list)
+        """By the link's row."""
         self.empty, self.negative = Spells(node_count), Spells(node_count)
         self.lowest_m, self.lowest_step = np.zeros(node_count), np.zeros(node_count, dtype=int)
         self.shown_negative = np.zeros(node_count, dtype=bool)
@@ -61,11 +66,21 @@ class Watch:
         self._demands: Demands | None = None
         self.findings = Findings(len(network.nodes))
 
+    def count(self, project: epanet.Project, step: Step) -> int:
+        """Note the step just solved, and what kept it from settling. Returns its number."""
+        number = len(self.findings.steps)
+        self.findings.steps.append(step)
+        if not step.is_settled:
+            for row in hunting_links(project.report()):
+                self.findings.hunting[row].append(number)
+        elif (number + 1) % _STEPS_A_REPORT == 0:
+            project.clear_report()
+        return number
+
     def look(self, project: epanet.Project, step: Step, reported_m: Array | None = None) -> None:
-        """Look at the step that was just solved. A reported one comes with its heads."""
+        """Count a step, and look at its figures. A reported one comes with its heads."""
         found, gauges = self.findings, self._gauges
-        number = len(found.steps)
-        found.steps.append(step)
+        number = self.count(project, step)
         if number:  # a tank may well start empty
             found.empty.add(gauges.empty_tanks(project), number)
         for trouble in gauges.troubles(project) if step.has_warning else ():

@@ -240,6 +240,7 @@ def receivers(project, layers):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "interruption", ["remove a layer", "remove the results", "close the project", "unload"]
 )

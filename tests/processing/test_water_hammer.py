@@ -64,6 +64,7 @@ def test_a_trip_without_a_vessel_drops_by_joukowsky():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "speed"),
     [

@@ -144,6 +144,7 @@ def heads(text):
     return seguia.analyse_network(parsed(text)).series("head_m")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", PER_LPS)
 @pytest.mark.parametrize("written_in", ["its own", "LPS"])
 def test_all_ten_flow_units_give_epanets_heads_and_quality(units, written_in, tmp_path):
@@ -349,6 +350,7 @@ JUNK = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_damaged_text_gives_a_result_or_a_clear_error(seed):
     chance, outcomes = random.Random(seed), set()
