@@ -32,13 +32,7 @@ from .sizing.brief import Brief, check_options, least_pressures_m, load_cases, m
 from .sizing.over_time import holds_over_time
 from .sizing.problem import Bench, Problem
 from .sizing.search import Effort, Search
-from .sizing.verdict import (
-    impossible,
-    judged_by_node,
-    refuse_heights,
-    verify,
-    warn_of_excess,
-)
+from .sizing.verdict import impossible, judged_by_node, refuse_heights, verify, warn_of_excess
 
 
 @dataclass(frozen=True, eq=False)
