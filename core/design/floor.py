@@ -14,7 +14,7 @@ from ..network.model import Array, Network, is_kind, numbers, texts
 from ..network.references import mentions
 from ..network.tanks import held
 from ..network.topology import serving_nodes
-from ..problems import DataError, Log, aside, refusal
+from ..problems import DataError, Log, refusal
 from ..progress import Progress, part
 
 _REACH_M, _SLIGHT_M = 1000.0, 0.01
@@ -57,11 +57,8 @@ def floor_level(
         )
         raise refusal("option", _("It is not known which source is the tank."), cure)
     hour = choose_hour(network, None, log, peak=True)
-    earlier, waiting = aside(log), part(progress, 0.5, 0.5)
-    instant = at_hour(network, hour, earlier, waiting)
-    for problem in earlier:
-        if problem.code != "tank-empty" or problem.feature not in set(nodes["id"][chosen]):
-            log.add(problem)
+    waiting = part(progress, 0.5, 0.5)
+    instant = at_hour(network, hour, log, waiting)
     floor = _floor(instant, chosen, least_m, hour, log, progress)
     if (full := _with_tank_full(network, chosen)) is not None:
         with suppress(DataError):

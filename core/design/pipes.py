@@ -48,7 +48,7 @@ class Sizing:
     """For each fire case its node, the lowest pressure, and where that is."""
     search: Search
     holds: bool
-    """Whether its own run over time gives every junction its pressure, and empties no tank."""
+    """Whether its own run over time meets the limits, and empties no tank."""
 
 
 def _roughness(network: Network, rows: Array, prices: pd.DataFrame, log: Log) -> Array:
@@ -191,7 +191,7 @@ def size_pipes(
     run = _own_instant(designed, hour, log)
     shown = with_results(designed.with_options(duration_h=0.0), run, limits)
     result = judged_by_node(Result(shown, limits=limits, _simulation=run), least_m)
-    holds = holds_over_time(designed, run, fed, least_m, hour, log)
+    holds = holds_over_time(problem, designed, run, least_m, hour, log)
     warn_of_excess(result.network, rows, chosen, brief, log)
     stored = replace(result.network, options=network.options)
     kept = replace(ready, network=stored, problems=tuple(log), limits=limits)

@@ -52,6 +52,11 @@ def listed(names: Sequence[str] | Array, most: int = _LISTED) -> str:
     return _("{names} and {count} more").format(names=first, count=len(names) - most)
 
 
+def at_time(hour: float) -> str:
+    """The `when` of one moment."""
+    return " " + _("at {start:g} h").format(start=round(float(hour), 2))
+
+
 def warn(
     log: Log, code: str, row: pd.DataFrame, text: str, cure: str, when: str, **values: Any
 ) -> None:

@@ -25,7 +25,7 @@ NODE_BASE_DEMAND, NODE_DEMAND, NODE_HEAD, NODE_QUALITY = 1, 9, 10, 12
 LINK_DIAMETER, LINK_ROUGHNESS, LINK_MINOR_LOSS, LINK_FIRST_STATUS = 0, 2, 3, 4
 LINK_FLOW, LINK_STATUS, LINK_ENERGY, LINK_QUALITY = 8, 11, 13, 14
 LINK_SETTING, LINK_STATE = 12, 16  # the toolkit names the second for pumps, but any link has it
-CLOSED, OPEN, ACTIVE = 2, 3, 4
+HELD, CLOSED, OPEN, ACTIVE = 1, 2, 3, 4  # the first is shut for a full or an empty tank
 TROUBLES = {0: "pump-lift", 5: "pump-curve", 6: "valve-flow", 7: "valve-pressure"}
 """The states of a link that EPANET warns of, and the code of Seguia's warning."""
 ITERATIONS, RELATIVE_ERROR = 0, 1

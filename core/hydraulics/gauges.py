@@ -14,8 +14,8 @@ from .engine_model import EngineModel
 Trouble = tuple[str, int]
 """The code of a warning about a pump or a valve, and that link's row."""
 
-_LEAK_LS = 0.002
-"""What EPANET lets past an active flow-control valve under 2,000 m of head."""
+_LEAK_LS = 0.0005
+"""What EPANET lets past an active flow-control valve under 500 m of head."""
 
 
 class Gauges:
@@ -32,8 +32,8 @@ class Gauges:
         switches |= is_kind(network.nodes, "tank")[ends].any(axis=1)
         self._switches = np.union1d(np.flatnonzero(self._live & switches), self._devices)
         self._tanks = np.flatnonzero(movable(network.nodes) & (model.node_rows >= 0))
-        floors = numbers(network.nodes, "elev_m") + numbers(network.nodes, "min_lev_m", 0)
-        self._empty_m = floors[self._tanks] + FILM_M
+        self._floors_m = numbers(network.nodes, "elev_m")[self._tanks]
+        self._least_m = numbers(network.nodes, "min_lev_m", 0)[self._tanks]
         self._limits_flow = is_one_of(network.links, "valve_type", "fcv")[self._devices]
         self._reached: tuple[bytes, Array] | None = None
 
@@ -72,14 +72,23 @@ class Gauges:
         found["valve-forced"] = forced
         return [(code, int(row)) for code, holds in found.items() for row in self._devices[holds]]
 
-    def _tank_heads_m(self, project: epanet.Project) -> Array:
+    def flows_ls(self, project: epanet.Project) -> Array:
+        """The flows; zero in the links that the engine lacks."""
+        flows = project.link_values(epanet.LINK_FLOW, self.model.link_count)
+        return np.asarray(np.append(flows, 0)[self.model.link_rows] * self._scale.flow)
+
+    def _depths_m(self, project: epanet.Project) -> Array:
         heads = project.node_values(epanet.NODE_HEAD, self.model.node_rows[self._tanks])
-        return np.asarray(heads * self._scale.length + self.model.datum_m)
+        return np.asarray(heads * self._scale.length + self.model.datum_m - self._floors_m)
 
     def empty_tanks(self, project: epanet.Project) -> Array:
-        """Which nodes are tanks that have drained to their least depth."""
+        """Which nodes are tanks at their least depth, whose outlet the engine has had to shut."""
         empty = np.zeros(len(self.sources), dtype=bool)
-        empty[self._tanks] = self._tank_heads_m(project) < self._empty_m
+        empty[self._tanks] = self._depths_m(project) < self._least_m + FILM_M
+        if empty.any():
+            outlets = np.flatnonzero(empty[self.ends].any(axis=1) & self._live)
+            states = project.link_values(epanet.LINK_STATE, self.model.link_rows[outlets])
+            empty &= np.isin(np.arange(len(empty)), self.ends[outlets[states == epanet.HELD]])
         return empty
 
     def standing(self, project: epanet.Project) -> Network:
@@ -87,9 +96,8 @@ class Gauges:
         nodes, links, tanks = self.network.nodes, self.network.links, self._tanks
         if len(tanks):
             levels = numbers(nodes, "level_m")
-            depths = (self._tank_heads_m(project) - numbers(nodes, "elev_m")[tanks]).round(9)
-            low, high = numbers(nodes, "min_lev_m", 0)[tanks], numbers(nodes, "max_lev_m")[tanks]
-            levels[tanks] = depths.clip(low, high)
+            depths = self._depths_m(project).round(9)
+            levels[tanks] = depths.clip(self._least_m, numbers(nodes, "max_lev_m")[tanks])
             nodes = with_columns(nodes, level_m=levels)
         acted_on = controlled(self.network) & ~is_one_of(links, "status", "cv") & self._live
         if acted_on.any():

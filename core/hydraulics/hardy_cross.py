@@ -9,6 +9,7 @@ from scipy.sparse.linalg import spsolve
 from ..i18n import _
 from ..network.model import Array, Network, is_kind, link_ends, numbers, texts
 from ..network.options import CHEZY_MANNING, HAZEN_WILLIAMS
+from ..network.tanks import is_empty
 from ..network.topology import joined_to, outwards
 from ..problems import Log, refusal
 from ..progress import Progress, part
@@ -132,6 +133,9 @@ def hardy_cross(
     _check(ready.network, log)
     hour = choose_hour(ready.network, hour, log, peak=False)
     instant = at_hour(ready.network, hour, log, part(progress, 0, 0))
+    text = _("The tank is empty then, but Hardy Cross takes it for a source at that level.")
+    cure = _("Use “Analyse network”.")
+    log.each("warning", "tank-empty", instant.nodes[is_empty(instant.nodes)], text, cure)
     pipes = _Pipes(flattened(instant))
     if (count := len(pipes.rows) - (pipes.fed & ~pipes.sources).sum()) > MOST_LOOPS:
         text = _("The network has {count} loops, and Hardy Cross suits {most} at most.")

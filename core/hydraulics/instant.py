@@ -8,11 +8,11 @@ import pandas as pd
 from ..i18n import _
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
 from ..network.patterns import Demands
-from ..network.tanks import held, is_empty, movable, shapeless
+from ..network.tanks import held, movable, shapeless
 from ..network.topology import demand_sign, joined_to
 from ..problems import Log, aside
 from ..progress import Progress, silent
-from .alarm import listed, warn
+from .alarm import listed
 from .simulation import run_until
 
 _WEEK_H, _MOST_STEPS = 168, 2500
@@ -94,11 +94,6 @@ def _after_running(network: Network, hour: float, log: Log, progress: Progress) 
     if moved.any():
         text = _("Tanks at their level at {hour:g} h of that run: {tanks}.")
         log.note(text.format(hour=hour, tanks=_depths(network, moved)))
-    text = _("The tank is empty{when}, and gives no water.")
-    cure = _("Check what fills it, or choose another hour.")
-    when = " " + _("at {start:g} h").format(start=hour)
-    for row in np.flatnonzero(moved & is_empty(nodes)):
-        warn(log, "tank-empty", nodes.iloc[[row]], text, cure, when)
     return network
 
 

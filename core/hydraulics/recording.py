@@ -102,7 +102,7 @@ class Recorder:
         def of_links(code: int) -> Array:
             return np.append(project.link_values(code, model.link_count), 0)[model.link_rows]
 
-        flow = of_links(epanet.LINK_FLOW)
+        flow = self._gauges.flows_ls(project)
         if self._fixed is None:
             demand = of_nodes(epanet.NODE_DEMAND)
         else:
@@ -119,7 +119,7 @@ class Recorder:
         result.head_m[step] = self._gauges.heads_m(project, reached)
         supply = np.where(self._sources, -demand, demand) * scale.flow
         result.supply_ls[step] = np.where(reached, np.nan_to_num(supply), 0.0) + 0.0
-        result.flow_ls[step] = np.where(wet_links | closed, flow * scale.flow, np.nan)
+        result.flow_ls[step] = np.where(wet_links | closed, flow, np.nan)
         result.closed[step] = closed
         if result.node_quality is not None and result.link_quality is not None:
             in_nodes, in_links = of_nodes(epanet.NODE_QUALITY), of_links(epanet.LINK_QUALITY)

@@ -1,5 +1,6 @@
 """Runs a network on EPANET, for one instant or over time."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from . import epanet
 from .engine_model import EngineModel, engine_model
 from .gauges import Gauges
 from .recording import Recorder, Simulation, report_times_s
-from .stepping import balance, check_steps, has_quality, steps_before
+from .stepping import Step, balance, check_steps, has_quality, steps_before
 from .telling import Teller
 from .watch import Watch
 
@@ -75,6 +76,7 @@ class Solver:
             # EPANET forces demand through the links that it closed itself, which distorts the rest.
             # That is solved again alone, with the controls' work left as it is.
             teller.tell_of_convergence()
+            teller.tell_of_empty_tanks()
             fed, is_whole = fed & ~np.isnan(recorder.result.head_m[0]), False
             network = _without_controls(
                 gauges.standing(project), recorder.result.closed[0], fed, ends
@@ -108,9 +110,16 @@ def solve(
         return solver.solve(network, link_ends(network), log, progress, hour)
 
 
-def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: bool) -> Network:
+def run_until(
+    network: Network,
+    log: Log,
+    progress: Progress = silent,
+    *,
+    is_last_told: bool,
+    observe: Callable[[Gauges, epanet.Project, int], None] = lambda *_step: None,
+) -> Network:
     """Run to the very end of the duration, keeping no values. Returns the network as it then
-    stands. EPANET's warnings on the way are logged."""
+    stands. EPANET's warnings on the way are logged, and each step's time is given to `observe`."""
     options, ends = network.options, link_ends(network)
     check_options(options, log)
     check_steps(options, log, with_rules="rules" in network.tables)
@@ -121,6 +130,7 @@ def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: b
         project.start()
         for step in steps_before(project, options, round(3600 * options.duration_h), progress):
             watch.look(project, step)
+            observe(gauges, project, step.time_s)
             if not step.is_balanced and options.extra_trials < 0:
                 text = _("The run does not converge at {stop:g} h, and never reaches {hour:g} h.")
                 raise refusal(
@@ -131,6 +141,9 @@ def run_until(network: Network, log: Log, progress: Progress, *, is_last_told: b
         last = balance(project, options)
         if is_last_told:
             watch.look(project, last)
+            observe(gauges, project, last.time_s)
+        else:  # it only marks the end of the step before
+            watch.count(project, Step(last.time_s, False, is_settled=True, is_balanced=True))
         standing = gauges.standing(project)
     Teller(gauges, watch.findings, log, None).tell()
     return standing

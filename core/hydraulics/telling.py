@@ -10,7 +10,7 @@ from ..network.references import mentions
 from ..network.topology import joined_to, pieces
 from ..problems import DataError, Log, aside
 from . import epanet
-from .alarm import listed, warn, warn_of_device
+from .alarm import at_time, listed, warn, warn_of_device
 from .gauges import Gauges, Trouble
 from .watch import Findings
 
@@ -29,7 +29,7 @@ class Teller:
         return round(self._start_h + self._found.steps[step].time_s / 3600, 2)
 
     def _at(self, step: int) -> str:
-        return " " + _("at {start:g} h").format(start=self._hour(step)) if self._is_timed else ""
+        return at_time(self._hour(step)) if self._is_timed else ""
 
     def _during(self, steps: list[int]) -> str:
         """The times that these steps cover. The state of each lasts until the next."""
@@ -46,7 +46,7 @@ class Teller:
         self.tell_of_convergence()
         for trouble, steps in self._found.devices.items():
             warn_of_device(self._network, trouble, self._during(steps), self._log)
-        self._tell_of_empty_tanks()
+        self.tell_of_empty_tanks()
         self._tell_of_cut_offs()
         self._tell_of_dry_watchers()
         self._tell_of_negatives()
@@ -83,7 +83,8 @@ class Teller:
         for row, steps in self._found.hunting.items():
             warn(log, "hunting", self._network.links.iloc[[row]], text, cure, self._during(steps))
 
-    def _tell_of_empty_tanks(self) -> None:
+    def tell_of_empty_tanks(self) -> None:
+        """Warn of the tanks that fail to give water."""
         spells = self._found.empty
         text, cure = _("The tank is empty{when}, and gives no water."), _("Check what fills it.")
         for row in np.flatnonzero(spells.ever)[:, None]:

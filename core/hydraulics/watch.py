@@ -81,8 +81,7 @@ class Watch:
         """Count a step, and look at its figures. A reported one comes with its heads."""
         found, gauges = self.findings, self._gauges
         number = self.count(project, step)
-        if number:  # a tank may well start empty
-            found.empty.add(gauges.empty_tanks(project), number)
+        found.empty.add(gauges.empty_tanks(project), number)
         for trouble in gauges.troubles(project) if step.has_warning else ():
             found.devices[trouble].append(number)
         if reported_m is not None:

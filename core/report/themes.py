@@ -50,6 +50,8 @@ ALARMS = {
     "hunting": (N_("Does not settle"), _TEALS[1]),
     "negative-pressure": (N_("Lowest negative pressure"), "#8c1d04"),
     "cut-off": (N_("Cut off"), INK),
+    "design-low": (N_("Short of pressure at times"), "#b35806"),
+    "design-fast": (N_("Too fast at times"), _TEALS[2]),
     "tank-empty": (N_("Empty tank"), BLUES[3]),
 }
 """The warnings of the hydraulics, by code: their legend entry and its colour."""

@@ -1,5 +1,7 @@
 """Every study at an hour sees the network as a run over time leaves it."""
 
+import math
+
 import geopandas as gpd
 import pytest
 
@@ -107,6 +109,23 @@ def test_a_design_that_starves_its_tank_is_not_confirmed(hour, tmp_path):
     assert "confirms" not in str(feedback)
 
 
+def test_a_design_that_fails_between_two_reported_times_is_not_confirmed(tmp_path):
+    stops = "LINK PU CLOSED AT TIME 8:05\nLINK PU OPEN AT TIME 8:55"
+    text = sample("timed_control").replace("PU CLOSED", "").replace("LINK PU OPEN AT TIME 6", stops)
+    (tmp_path / "p.csv").write_text("diam_mm,price\n100,5\n150,20\n")
+    given = layers_of(text, tmp_path) | {"CATALOGUE": tmp_path / "p.csv", "TRIES": 2, "THREADS": 1}
+    feedback, out = Feedback(), tmp_path / "sized.gpkg"
+    outputs = {"OUTPUT": out, "OUTPUT_WARNINGS": "memory:"}
+    found = tool("size_pipes", feedback, **given, MIN_PRESSURE=20, MAX_VELOCITY=1.7, **outputs)
+    seguia.write_network(seguia.read_network(out), tmp_path / "sized.inp")
+    direct = directly((tmp_path / "sized.inp").read_text(), tmp_path)
+    assert f"J2: It lacks {40 - direct.heads['J2'].min():.2f} m at 8.08 h" in str(feedback)
+    fastest = direct.flows["P2"].abs().max() / 1000 / (math.pi * 0.05**2)
+    assert f"P2: Water runs at {fastest:.2f} m/s in it at 8.08 h" in str(feedback)
+    assert "confirms" not in str(feedback)
+    assert {"design-low", "design-fast"} <= set(column(found["OUTPUT_WARNINGS"], "feature", "code"))
+
+
 @pytest.mark.parametrize(("peak_h", "is_pumping"), [(0, True), (8, False)])
 def test_the_floor_of_a_tank_goes_by_the_pump_as_its_level_switches_it(
     peak_h, is_pumping, tmp_path
@@ -132,7 +151,7 @@ def test_warnings_on_the_way_to_the_hour_are_told_but_not_mapped(tmp_path):
     text = sample("short_step_rules") + "[PATTERNS]\n1 9 1 1\n"
     feedback, given = Feedback(), layers_of(text, tmp_path)
     found = tool("profile", feedback, **given, PATH="J1, J2", HOUR=2, OUTPUT_WARNINGS="memory:")
-    assert "On the way to 2 h: Nodes with a negative pressure from 0 to" in str(feedback)
+    assert "On the way to 2 h: Nodes with a negative pressure from 0 to 1 h" in str(feedback)
     assert "no reported time" not in str(feedback)
     assert column(found["OUTPUT_WARNINGS"], "code", "feature") == {}
 

@@ -1,53 +1,80 @@
-"""Tries a design, which was sized for one instant, over the whole of the model's run."""
+"""Tries a design, which was sized for one instant, at every step of the model's run."""
 
 import numpy as np
 
+from ...hydraulics import epanet
+from ...hydraulics.alarm import at_time, warn
+from ...hydraulics.gauges import Gauges
 from ...hydraulics.instant import over_time
 from ...hydraulics.recording import Simulation
-from ...hydraulics.results import pressures_m
-from ...hydraulics.simulation import check_size, solve
+from ...hydraulics.results import pressures_m, velocities_ms
+from ...hydraulics.simulation import run_until
 from ...i18n import _
 from ...network.model import Array, Network, is_kind, numbers
 from ...problems import DataError, Log, aside
+from .problem import Problem
 
 _DAY_H, _WEEK_H = 24.0, 168.0
-_SLIGHT_M = 0.01
+_SLIGHT = 0.01
+"""In metres, and in metres a second."""
 _FAILURES = ("tank-empty", "no-convergence")
 
 
+class _Worst:
+    """Each junction's greatest lack of pressure and each link's greatest velocity, with their
+    hours."""
+
+    def __init__(self, designed: Network, least_m: Array) -> None:
+        self._network, self._least_m = designed, least_m
+        # A junction without a demand lacks nothing while a pump or a valve shuts it off.
+        self._when_dry = least_m * (numbers(designed.nodes, "demand_ls", 0) > 0)
+        self.lack_m, self.lack_h = np.zeros((2, len(designed.nodes)))
+        self.velocity_ms, self.velocity_h = np.zeros((2, len(designed.links)))
+
+    def note(self, heads_m: Array, flows_ls: Array, hour: float) -> None:
+        pressures = pressures_m(self._network, heads_m)
+        lack = np.where(np.isnan(pressures), self._when_dry, self._least_m - pressures)
+        worse = lack > self.lack_m
+        self.lack_m[worse], self.lack_h[worse] = lack[worse], hour
+        velocity = np.abs(velocities_ms(self._network, flows_ls))
+        faster = velocity > self.velocity_ms
+        self.velocity_ms[faster], self.velocity_h[faster] = velocity[faster], hour
+
+    def observe(self, gauges: Gauges, project: epanet.Project, time_s: int) -> None:
+        heads = gauges.heads_m(project, gauges.reached(gauges.closed(project)))
+        self.note(heads, gauges.flows_ls(project), time_s / 3600)
+
+
 def holds_over_time(
-    designed: Network, instant: Simulation, fed: Array, least_m: Array, hour: float, log: Log
+    problem: Problem, designed: Network, instant: Simulation, least_m: Array, hour: float, log: Log
 ) -> bool:
-    """Whether every junction has its pressure at the `instant` of this `hour` and throughout, and
-    no tank runs empty. What fails is logged. A model of one instant that varies runs for a day."""
-    options, told = designed.options, aside(log)
-    hours = max(min(options.duration_h or (_DAY_H if hour else 0.0), _WEEK_H), hour)
-    heads, times_h = instant.head_m, np.array([hour])
+    """Whether the limits are met at the `instant` of this `hour` and throughout, and no tank runs
+    empty. What fails is logged. A model of one instant that varies runs for a day."""
+    worst, told = _Worst(designed, least_m), aside(log)
+    worst.note(instant.head_m[0], instant.flow_ls[0], hour)
+    hours = min(designed.options.duration_h or (_DAY_H if hour else 0.0), _WEEK_H)
     if hours:
-        timed = over_time(designed, hours).with_options(pressure_driven=False, report_start_h=0.0)
+        timed = over_time(designed, max(hours, hour)).with_options(pressure_driven=False)
         try:
-            check_size(timed, told)
-            told.raise_errors()
-            run = solve(timed, told)
+            run_until(timed, told, is_last_told=True, observe=worst.observe)
         except DataError as error:
             text = _("The design could not be tried over time: {reason}")
-            log.warn("too-low", text.format(reason=error.problems[0].text))
+            log.warn("no-convergence", text.format(reason=error.problems[0].text))
             return False
-        heads, times_h = np.vstack([heads, run.head_m]), np.append(times_h, run.times_s / 3600)
-    for problem in told.of("warning"):
-        log.add(problem)
-    pressures = pressures_m(designed, heads)
-    # A junction without a demand lacks nothing while a pump or a valve shuts it off.
-    draws = numbers(designed.nodes, "demand_ls", 0) > 0
-    lack = np.where(np.isnan(pressures), least_m * draws, least_m - pressures)
-    short = fed & is_kind(designed.nodes, "junction") & (lack.max(axis=0) > _SLIGHT_M)
-    log.each(
-        "warning",
-        "too-low",
-        designed.nodes[short],
-        _("It lacks {lack:.2f} m at {hour:g} h of the design's run over time."),
-        _("Sizing looks at one instant. Enlarge the mains that fill the tanks, or size that hour."),
-        lack=lack.max(axis=0)[short],
-        hour=times_h[lack.argmax(axis=0)][short].round(2),
+    for found in told.of("warning"):
+        log.add(found)
+    junctions = problem.live_nodes & is_kind(designed.nodes, "junction")
+    short = np.flatnonzero(junctions & (worst.lack_m > _SLIGHT))
+    fast = problem.free[worst.velocity_ms[problem.free] > problem.max_velocity_ms + _SLIGHT]
+    cure = _(
+        "Sizing looks at one instant. Enlarge the mains that fill the tanks, or size that hour."
     )
-    return not short.any() and not any(problem.code in _FAILURES for problem in told)
+    text = _("It lacks {value:.2f} m{when} of the design's run over time.")
+    for row in short:
+        rows, when = designed.nodes.iloc[[row]], at_time(worst.lack_h[row])
+        warn(log, "design-low", rows, text, cure, when, value=float(worst.lack_m[row]))
+    text = _("Water runs at {value:.2f} m/s in it{when} of the design's run over time.")
+    for row in fast:
+        rows, when = designed.links.iloc[[row]], at_time(worst.velocity_h[row])
+        warn(log, "design-fast", rows, text, cure, when, value=float(worst.velocity_ms[row]))
+    return not (len(short) or len(fast) or any(found.code in _FAILURES for found in told))

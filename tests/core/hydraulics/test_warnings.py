@@ -110,6 +110,12 @@ def test_a_tank_that_runs_empty_is_named_with_the_time(tmp_path):
     assert "no water reaches it from 4.36 to 6 h" in told(result, "cut-off")[0][1]
 
 
+@pytest.mark.parametrize("pump", ["OPEN", "CLOSED"])
+def test_a_tank_that_starts_empty_is_a_fault_only_if_water_is_asked_of_it(pump, tmp_path):
+    text = sample("short_step_quality").replace("T 50 2", "T 50 0") + f"[STATUS]\nPU {pump}\n"
+    assert ("tank-empty" in codes(analysed(text, tmp_path).problems)) == (pump == "CLOSED")
+
+
 def test_a_sound_network_has_no_warning_and_no_layer_of_them(tmp_path):
     result = analysed(sample("tank_control"), tmp_path)
     result.write(tmp_path / "out.gpkg")
