@@ -1,5 +1,7 @@
 """What differs between QGIS 3.22 and 4, and between Qt 5 and 6."""
 
+import sys
+import time
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -45,6 +47,22 @@ def set_legend_font(legend: Any, part: Any, font: Any) -> None:
     style = legend.style(part)
     set_font(style, font)
     legend.setStyle(part, style)
+
+
+def mend_batch_results() -> None:
+    """Let the batch dialog list HTML outputs. From QGIS 3.22 to 3.44 at least, it leaves out an
+    argument of Processing's own `addResult`, and ends in a Python error."""
+    results = getattr(sys.modules.get("processing.core.ProcessingResults"), "resultsList", None)
+    if results is None or "addResult" in vars(results):
+        return
+    add = results.addResult
+
+    def add_result(*arguments: Any, **named: Any) -> Any:
+        if not arguments and named.keys() == {"icon", "name", "result"}:
+            named["timestamp"] = time.localtime()
+        return add(*arguments, **named)
+
+    results.addResult = add_result
 
 
 def from_qt(value: Any) -> Any:

@@ -21,7 +21,7 @@ from ..core.dependencies import library_advice
 from ..core.i18n import N_, _
 from ..core.problems import DataError, Log, digest
 from ..core.progress import Cancelled
-from ..layers.compat import from_qt
+from ..layers.compat import from_qt, mend_batch_results
 from ..layers.sources import file_of, source_of
 from .own_thread import Back, on_own_thread
 from .parameter import Parameter
@@ -88,6 +88,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> bool:
+        mend_batch_results()
         # This runs on the main thread, the only one that may touch a project's layers.
         self._values = {
             parameter.key: self._value(parameter, parameters, context)

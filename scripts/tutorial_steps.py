@@ -9,7 +9,7 @@ from qgis import utils
 from qgis.core import QgsLayoutExporter, QgsPointXY, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLineEdit, QTableView, QToolBar, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QLineEdit, QToolBar, QWidget
 from window_steps import WORK, Steps, start
 
 
@@ -113,7 +113,7 @@ class Tutorial:
         pipes.startEditing()
         self.iface.showAttributeTable(pipes)
         yield self.calm()
-        view = self.window.findChild(QTableView, "mTableView")
+        view = next(one for one in QApplication.allWidgets() if one.objectName() == "mTableView")
         model, label = view.model(), pipes.fields().indexOf("LABEL")
         row = next(at for at in range(model.rowCount()) if model.index(at, label).data() == "P-34")
         cell = model.index(row, pipes.fields().indexOf("D"))
@@ -128,7 +128,8 @@ class Tutorial:
         yield self.calm()
         self.facts["after"] = self.value("links", "P-34", "veloc_ms")
         yield from self.shoot("4-live", self.window)
-        next(d for d in self.window.findChildren(QDockWidget) if d.isAncestorOf(view)).close()
+        docks = (d for d in self.window.findChildren(QDockWidget) if d.isAncestorOf(view))
+        next(docks, view.window()).close()
         yield self.press(self.dock.live)
 
     def over_time(self) -> Steps:

@@ -14,8 +14,6 @@ from support.every_tool import inputs_of_every_tool
 from support.in_qgis import stored, tool
 
 pytestmark = pytest.mark.slow
-QGIS_OWN_FAULT = "addResult() missing 1 required positional argument: 'timestamp'"
-"""Its batch dialog raises this for any algorithm with an HTML output, after writing the files."""
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +38,7 @@ def played(tmp_path_factory, provider):
 def test_every_algorithm_was_tried_and_none_failed(played):
     facts, figures = played
     assert set(figures) == {algorithm.ID for algorithm in ALGORITHMS}
-    assert [error for error in facts["errors"] if QGIS_OWN_FAULT not in error] == []
+    assert facts["errors"] == []
 
 
 @pytest.mark.parametrize("way", ["two at once", "back to back", "model"])

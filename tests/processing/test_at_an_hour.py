@@ -112,11 +112,11 @@ def test_a_design_that_starves_its_tank_is_not_confirmed(hour, tmp_path):
 def test_a_design_that_fails_between_two_reported_times_is_not_confirmed(tmp_path):
     stops = "LINK PU CLOSED AT TIME 8:05\nLINK PU OPEN AT TIME 8:55"
     text = sample("timed_control").replace("PU CLOSED", "").replace("LINK PU OPEN AT TIME 6", stops)
-    (tmp_path / "p.csv").write_text("diam_mm,price\n100,5\n150,20\n")
+    (tmp_path / "p.csv").write_text("diam_mm,price\n100,5\n")
     given = layers_of(text, tmp_path) | {"CATALOGUE": tmp_path / "p.csv", "TRIES": 2, "THREADS": 1}
     feedback, out = Feedback(), tmp_path / "sized.gpkg"
     outputs = {"OUTPUT": out, "OUTPUT_WARNINGS": "memory:"}
-    found = tool("size_pipes", feedback, **given, MIN_PRESSURE=20, MAX_VELOCITY=1.7, **outputs)
+    found = tool("size_pipes", feedback, **given, MIN_PRESSURE=20, MAX_VELOCITY=1.85, **outputs)
     seguia.write_network(seguia.read_network(out), tmp_path / "sized.inp")
     direct = directly((tmp_path / "sized.inp").read_text(), tmp_path)
     assert f"J2: It lacks {40 - direct.heads['J2'].min():.2f} m at 8.08 h" in str(feedback)
