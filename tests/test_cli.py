@@ -11,6 +11,8 @@ from seguia.cli import main
 
 from support import SAMPLE, WNTR, Town, by_id, case, lines, points, sample_layers
 
+pytestmark = pytest.mark.slow
+
 NET1 = WNTR / "library" / "networks" / "Net1.inp"
 
 

@@ -10,6 +10,8 @@ from seguia.core.progress import silent
 from support import Town, hazen_williams_m, pressures
 from support.in_qgis import column, memory_layer
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def opened_projects(monkeypatch):

@@ -24,6 +24,8 @@ from seguia.core.report.theme_names import LINK_THEMES, NODE_THEMES
 from support import SAMPLE, pressures, sample_layers
 from support.in_qgis import column, legend_entries, map_settings
 
+pytestmark = pytest.mark.slow
+
 
 def test_one_click_gives_the_pressure_map_of_the_sample(town):
     direct = seguia.analyse_network(
@@ -149,7 +151,6 @@ def test_every_theme_puts_every_feature_in_one_class(town):
     ]
 
 
-@pytest.mark.slow
 def test_the_surface_holds_the_nodes_pressures_and_stops_at_the_served_area(town):
     town.dock.surface.click()
     town.settle()
@@ -240,7 +241,6 @@ def receivers(project, layers):
     return found
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "interruption", ["remove a layer", "remove the results", "close the project", "unload"]
 )

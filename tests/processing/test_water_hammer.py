@@ -5,7 +5,7 @@ from pytest import approx
 from support import Town
 from support.in_qgis import Feedback, refusal_of, route_of, stored, table_in, tool, wavy_raster
 
-pytestmark = pytest.mark.usefixtures("project")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("project")]
 VALVE = {
     "LENGTH": 720,
     "DIAMETER": 300,
@@ -29,7 +29,6 @@ def hammer(feedback=None, **parameters):
     return tool("water_hammer", feedback, **parameters)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("time", "rise", "drop"), [(1, 259.5, None), (5.67, 58.4, -58.3), (10.71, 22.2, -22.1)]
 )
@@ -64,7 +63,6 @@ def test_a_trip_without_a_vessel_drops_by_joukowsky():
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "speed"),
     [
@@ -79,7 +77,6 @@ def test_the_worked_wave_speeds(given, speed):
     )
 
 
-@pytest.mark.slow
 def test_the_shortest_safe_closing_time_is_safe_and_a_shorter_one_is_not():
     given = VALVE | {"STATIC_HEAD": 60, "HEAD_LOSS": None}
     time = hammer(**given)["SAFE_CLOSING_TIME"]
@@ -89,7 +86,6 @@ def test_the_shortest_safe_closing_time_is_safe_and_a_shorter_one_is_not():
     assert quick["HIGHEST_PRESSURE"] > 101.97 or quick["LOWEST_PRESSURE"] < 0
 
 
-@pytest.mark.slow
 def test_the_smallest_vessel_protects_a_high_point_and_not_only_the_pump(tmp_path):
     raster = wavy_raster(
         tmp_path, lambda x: np.interp(x, [0, 700, 1000, 1400], [100, 133, 120, 139])
