@@ -11,7 +11,7 @@ from ..hydraulics.instant import at_hour, choose_hour, flattened
 from ..hydraulics.simulation import solve
 from ..i18n import _
 from ..network.model import Array, Network, is_kind, numbers, texts
-from ..network.references import mentions
+from ..network.references import in_controls
 from ..network.tanks import held
 from ..network.topology import serving_nodes
 from ..problems import DataError, Log, refusal
@@ -69,9 +69,9 @@ def floor_level(
 
 def _with_tank_full(network: Network, chosen: Array) -> Network | None:
     """The network with that tank kept full; None if no control or rule would notice."""
-    nodes, found = network.nodes, mentions(network, "nodes", within=("controls", "rules"))
+    nodes = network.nodes
     name = nodes["id"][chosen].iloc[0]
-    if not is_kind(nodes, "tank")[chosen][0] or not any(name in names for *_at, names in found):
+    if not is_kind(nodes, "tank")[chosen][0] or name not in in_controls(network, "nodes"):
         return None
     top = numbers(nodes, "max_lev_m", _REACH_M)
     full = nodes.assign(level_m=np.where(chosen, top, numbers(nodes, "level_m")))

@@ -9,7 +9,7 @@ import numpy as np
 from ..i18n import _
 from ..io.inp.scale import Scale
 from ..network.model import Array, Network, is_kind, link_ends, numbers, texts, with_columns
-from ..network.options import DARCY_WEISBACH, Options, check_options
+from ..network.options import DARCY_WEISBACH, Options
 from ..network.topology import supplied
 from ..problems import DataError, Log, refusal
 from ..progress import Progress, silent
@@ -17,7 +17,7 @@ from . import epanet
 from .engine_model import EngineModel, engine_model
 from .gauges import Gauges
 from .recording import Recorder, Simulation, report_times_s
-from .stepping import Step, balance, check_steps, has_quality, steps_before
+from .stepping import Step, balance, check_run, check_steps, has_quality, steps_before
 from .telling import Teller
 from .watch import Watch
 
@@ -35,7 +35,7 @@ def check_size(network: Network, log: Log) -> None:
         cure = _("Shorten it, or raise the report step to {hours:.3g} h or more (--report-step).")
         hours = 1.01 * options.duration_h / max(MAX_VALUES // per_step - 1, 1)
         log.error("too-large", text.format(count=count, limit=MAX_VALUES), cure.format(hours=hours))
-    check_steps(options, log, with_rules="rules" in network.tables)
+    check_steps(network, log)
 
 
 class Solver:
@@ -121,9 +121,7 @@ def run_until(
     """Run to the very end of the duration, keeping no values. Returns the network as it then
     stands. EPANET's warnings on the way are logged, and each step's time is given to `observe`."""
     options, ends = network.options, link_ends(network)
-    check_options(options, log)
-    check_steps(options, log, with_rules="rules" in network.tables)
-    log.raise_errors()
+    check_run(network, log)
     gauges = Gauges(network, ends, engine_model(network, ends, supplied(network, ends)))
     watch = Watch(gauges)
     with epanet.open_project(gauges.model.text) as project:

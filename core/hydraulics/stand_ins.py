@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..network.model import Array, Network, is_kind, numbers, texts
-from ..network.references import mentions
+from ..network.references import in_controls
 from ..network.topology import drawing_nodes, pieces
 
 _POOL = "pool"
@@ -48,8 +48,7 @@ class _Extras:
 
 def _named(network: Network, target: str) -> Array:
     """Which nodes or links the controls, the rules or the tracing depend on."""
-    found = mentions(network, target, within=("controls", "rules"))
-    ids = {name for _frame, _field, names in found for name in names}
+    ids = in_controls(network, target)
     if target == "nodes":
         ids.add(network.options.trace_node)
     named = np.zeros(len(getattr(network, target)), dtype=bool)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..i18n import _
-from ..network.options import MOST_TRIALS, Options, inner_step_s, longest_step_s
+from ..network.model import Network
+from ..network.options import MOST_TRIALS, Options, check_options, inner_step_s, longest_step_s
 from ..problems import Log
 from ..progress import Progress
 from . import epanet
@@ -36,8 +37,9 @@ def has_quality(options: Options) -> bool:
     return options.quality != "none" and options.duration_h > 0
 
 
-def check_steps(options: Options, log: Log, *, with_rules: bool) -> None:
+def check_steps(network: Network, log: Log) -> None:
     """Refuse a run that would take too many steps, before it starts."""
+    options, with_rules = network.options, "rules" in network.tables
     duration_s, step_s = round(options.duration_h * 3600), longest_step_s(options)
     cure = _("Shorten it, or lengthen its time steps.")
     if duration_s / step_s > MAX_STEPS:
@@ -49,6 +51,13 @@ def check_steps(options: Options, log: Log, *, with_rules: bool) -> None:
         if is_used and duration_s and is_slow:
             text = _("The option {name} is too short for a run this long.")
             log.error("too-large", text.format(name=name), cure)
+
+
+def check_run(network: Network, log: Log) -> None:
+    """Raise `DataError` if the engine cannot run for the duration that a study has given it."""
+    check_options(network.options, log)
+    check_steps(network, log)
+    log.raise_errors()
 
 
 def attempt(project: epanet.Project, trials: int, accuracy: float) -> Step:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..i18n import _
 from ..network.model import Array, texts
-from ..network.references import mentions
+from ..network.references import in_controls
 from ..network.topology import joined_to, pieces
 from ..problems import DataError, Log, aside
 from . import epanet
@@ -125,8 +125,7 @@ class Teller:
         nodes, spells = self._network.nodes, self._found.dry
         if not spells.ever.any():
             return
-        found = mentions(self._network, "nodes", within=("controls", "rules"))
-        watched = nodes["id"].isin({name for _frame, _field, names in found for name in names})
+        watched = nodes["id"].isin(in_controls(self._network, "nodes"))
         text = _("A control or a rule acts on EPANET's figures here, where no water comes{when}.")
         cure = _("They are not real: watch another node, or open the way to this one.")
         for row in np.flatnonzero(spells.ever & np.asarray(watched))[:, None]:

@@ -56,6 +56,14 @@ def mentions(
             yield frame, field, names
 
 
+def in_controls(
+    network: Network, target: str, within: Container[str] = ("controls", "rules")
+) -> set[Any]:
+    """The ids of the nodes or links that controls and rules name."""
+    found = mentions(network, target, within)
+    return {name for _frame, _field, names in found for name in names} - {""}
+
+
 def _following(old: pd.Series, new: Array, names: Any) -> Array:
     rows = positions(old, names)
     found = np.full(len(rows), "", dtype=object)

@@ -12,14 +12,14 @@ from scipy.optimize import least_squares
 from ..hydraulics import epanet
 from ..hydraulics.instant import warn_of_shapeless
 from ..hydraulics.simulation import run_until
-from ..hydraulics.stepping import check_steps
+from ..hydraulics.stepping import check_run
 from ..hydraulics.warm import Engines, Warm
 from ..i18n import _
 from ..io.columns import named_column
 from ..io.table import ReadOptions, Source
 from ..network import schema
 from ..network.model import Array, Network, is_kind, link_ends, numbers, positions, texts
-from ..network.options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS, check_options
+from ..network.options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS
 from ..network.topology import degrees, supplied
 from ..problems import DataError, Log, refusal
 from ..progress import Progress, part
@@ -172,14 +172,6 @@ def _applied(network: Network, parameters: pd.DataFrame) -> Network:
     )
 
 
-def _check_run(timed: Network, log: Log) -> None:
-    check_options(timed.options, log)
-    check_steps(timed.options, log, with_rules="rules" in timed.tables)
-    log.raise_errors()
-    if timed.options.duration_h:
-        warn_of_shapeless(timed, log)
-
-
 def calibrate(
     network: Network, fitting: Fitting, options: ReadOptions, log: Log, progress: Progress
 ) -> Calibration:
@@ -190,7 +182,9 @@ def calibrate(
     timed = network.with_options(
         duration_h=float(measured["time_h"].max()), quality="none", refine=True
     )
-    _check_run(timed, log)
+    check_run(timed, log)
+    if timed.options.duration_h:
+        warn_of_shapeless(timed, log)
     with Engines(timed, fed, fitting.threads) as engines:
 
         def compute(*sets: Array) -> list[Array]:

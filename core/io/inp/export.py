@@ -11,7 +11,7 @@ from ...i18n import _
 from ...network.checks import check_solvable
 from ...network.model import Array, Network, is_kind, link_ends, texts
 from ...network.patterns import complete_patterns
-from ...network.references import frames, mentions, renamed, with_frames
+from ...network.references import frames, in_controls, mentions, renamed, with_frames
 from ...network.tanks import held, shapeless
 from ...network.topology import degrees, joined_to
 from ...problems import Log, Problem
@@ -64,8 +64,7 @@ def _without_orphans(network: Network, log: Log) -> Network:
 
 
 def _with_watched_tanks(network: Network, log: Log) -> Network:
-    nodes, found = network.nodes, mentions(network, "nodes", within=("controls",))
-    watched = {name for _frame, _field, names in found for name in names}
+    nodes, watched = network.nodes, in_controls(network, "nodes", within=("controls",))
     tanks = shapeless(nodes) & np.asarray(nodes["id"].isin(watched))
     text = _("Its shape is not known, so it is written as a vast tank, for its controls to act.")
     cure = _("Give its diameter and its greatest depth.")

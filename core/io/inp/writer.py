@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,37 +9,13 @@ import pandas as pd
 import shapely
 
 from ...network.model import Array, Network, is_kind, is_one_of, numbers, positions, texts
-from ...network.options import EPANET_VISCOSITY_M2S, MOST_TRIALS, inner_step_s, longest_step_s
 from .engine_text import engine_lines, engine_number
 from .scale import Scale, curve_kinds, engine_pressure_unit, scaled
-from .settings import FORMULA_WORDS
+from .settings_text import option_values, time_lines
 from .syntax import hours, number
+from .words import exact_clock, one_line, word
 
-_COMMENT_BYTES = 250
-_LEAST_DIVISIBLE_S = 10
 _IDS = ("id", "node", "from_node", "to_node")
-
-
-def one_line(text: str) -> str:
-    """A user's text as a comment: on one line, and short enough for EPANET's buffers."""
-    return (
-        " ".join(text.replace("\0", " ").split()).encode()[:_COMMENT_BYTES].decode(errors="ignore")
-    )
-
-
-def _word(text: str) -> str:
-    return re.sub(r'[\s;"\[]+', "_", one_line(text))[:31]
-
-
-def _clock(time_h: float) -> str:
-    minutes, seconds = divmod(round(time_h * 3600), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
-
-
-@lru_cache(1024)
-def _exact_clock(time_h: float) -> str:
-    clock = _clock(time_h)
-    return clock if int(3600 * (hours(clock) or 0)) == round(time_h * 3600) else ""
 
 
 def inp_text(network: Network, *, for_engine: bool) -> str:
@@ -230,7 +205,7 @@ class _Writer:
 
     def _time(self, time_h: float) -> str:
         """A time that EPANET, which truncates to the second, reads as exactly this one."""
-        return _exact_clock(time_h) or self._number((round(time_h * 3600) + 0.25) / 3600)
+        return exact_clock(time_h) or self._number((round(time_h * 3600) + 0.25) / 3600)
 
     def _value(self, text: str) -> str:
         value = number(text)
@@ -255,7 +230,7 @@ class _Writer:
             ]
         rules = table.assign(subject=subjects).groupby("rule", sort=False)
         for count, (name, rows) in enumerate(rules):
-            yield f"RULE {count if self._for_engine else _word(name)}"
+            yield f"RULE {count if self._for_engine else word(name)}"
             for row in rows.itertuples():
                 is_time = row.attribute in ("time", "clocktime")
                 value = self._time(hours(row.value) or 0) if is_time else self._value(row.value)
@@ -285,8 +260,8 @@ class _Writer:
             "DEMAND CHARGE": o.demand_charge,
         }
         per_pump = [
-            "PUMP " + line.replace("\t", f" {word} ")
-            for word, field in (
+            "PUMP " + line.replace("\t", f" {key} ")
+            for key, field in (
                 ("EFFIC", "eff_curve"),
                 ("PRICE", "price_kwh"),
                 ("PATTERN", "price_patt"),
@@ -314,82 +289,19 @@ class _Writer:
             + self._where(pipes, "wall_coef", "id", "wall_coef", lead="WALL ")
             + self._where(tanks, "bulk_coef", "id", "bulk_coef", lead="TANK "),
         )
-        times = {
-            "DURATION": o.duration_h,
-            "HYDRAULIC TIMESTEP": o.hydraulic_step_h,
-            "QUALITY TIMESTEP": self._inner_step_h(o.quality_step_h),
-            "RULE TIMESTEP": self._inner_step_h(o.rule_step_h),
-            "PATTERN TIMESTEP": o.pattern_step_h,
-            "PATTERN START": o.pattern_start_h,
-            "REPORT TIMESTEP": o.report_step_h,
-            "REPORT START": o.report_start_h,
-        }
-        written = [f"{key} {_clock(value)}" for key, value in times.items() if value is not None]
-        half, start = divmod(o.clock_start_h % 24, 12)
-        yield "TIMES", [*written, f"START CLOCKTIME {_clock(start)} {'PM' if half else 'AM'}"]
-        yield "OPTIONS", self._keyed(self._hydraulic_options())
+        yield "TIMES", time_lines(o)
+        options = option_values(self._network, self._pressure_unit, for_engine=self._for_engine)
+        yield "OPTIONS", self._keyed(options)
         if self._for_engine:
             yield "REPORT", ["SUMMARY NO", "MESSAGES NO"]
-
-    def _inner_step_h(self, given_h: float) -> float | None:
-        """None where EPANET's own default is sound."""
-        is_needed = given_h or longest_step_s(self._options) < _LEAST_DIVISIBLE_S
-        return inner_step_s(self._options, given_h) / 3600 if is_needed else None
-
-    def _when_unbalanced(self) -> str:
-        extra = int(self._options.extra_trials)
-        if self._for_engine:
-            # Seguia does the stopping: EPANET would halt even after a second try has converged.
-            return f"CONTINUE {min(max(extra, 0), MOST_TRIALS)}"
-        return "STOP" if extra < 0 else f"CONTINUE {extra}"
-
-    def _hydraulic_options(self) -> dict[str, Any]:
-        o = self._options
-        # Unless told otherwise, EPANET applies the pattern named 1 to every plain demand.
-        unused = "1"
-        while unused in set(self._network.table("patterns")["id"]):
-            unused += "_"
-        chemical = f"{_word(o.chemical) or 'Chemical'} {_word(o.chemical_unit)}"
-        if self._for_engine or re.match("none|age|trace", chemical, re.IGNORECASE):
-            chemical = "Chemical " + ("ug/L" if o.chemical_unit.lower() == "ug/l" else "mg/L")
-        quality = {"chemical": chemical, "trace": f"TRACE {o.trace_node}"}
-        options = {
-            "UNITS": o.inp_units,
-            "PRESSURE": self._pressure_unit,
-            "HEADLOSS": next(word for word, name in FORMULA_WORDS.items() if name == o.headloss),
-            "SPECIFIC GRAVITY": o.specific_gravity,
-            "VISCOSITY": o.viscosity_m2s / EPANET_VISCOSITY_M2S,
-            "TRIALS": o.trials,
-            "ACCURACY": o.accuracy,
-            "CHECKFREQ": o.check_frequency,
-            "MAXCHECK": o.max_check,
-            "DAMPLIMIT": o.damp_limit,
-            "HEADERROR": o.head_error_m or None,
-            "FLOWCHANGE": o.flow_change_ls or None,
-            "UNBALANCED": self._when_unbalanced(),
-            "PATTERN": o.pattern or unused,
-            "DEMAND MULTIPLIER": o.peak_factor or 1e-12,  # EPANET takes no zero
-            "EMITTER EXPONENT": o.emitter_exponent,
-            "QUALITY": quality.get(o.quality, o.quality.upper()),
-            "DIFFUSIVITY": o.diffusivity,
-            "TOLERANCE": o.quality_tolerance,
-        }
-        if o.pressure_driven:
-            options |= {
-                "DEMAND MODEL": "PDA",
-                "MINIMUM PRESSURE": o.no_supply_m,
-                "REQUIRED PRESSURE": max(o.full_supply_m, (o.no_supply_m + 0.1) * (1 + 1e-12)),
-                "PRESSURE EXPONENT": o.supply_exponent,
-            }
-        return options
 
     def drawing(self) -> Iterator[Section]:
         nodes, links = self._network.nodes, self._network.links
         yield (
             "TAGS",
             [
-                f"{word} {name} {_word(tag)}"
-                for word, rows in (("NODE", nodes), ("LINK", links))
+                f"{layer} {name} {word(tag)}"
+                for layer, rows in (("NODE", nodes), ("LINK", links))
                 for name, tag in zip(rows["id"], texts(rows, "tag"), strict=True)
                 if tag
             ],
