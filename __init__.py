@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import tools as tools
     from .core.analysis import allocate_demands, analyse_network, check_network
-    from .core.demand.allocation import Demand
+    from .core.demand.sources import Demand
     from .core.hydraulics.results import Limits
     from .core.io.assemble.reader import read_network
     from .core.io.table import ReadOptions
@@ -24,7 +24,7 @@ __version__ = "0.1.0"
 _API = {
     "Cancelled": "core.progress",
     "DataError": "core.problems",
-    "Demand": "core.demand.allocation",
+    "Demand": "core.demand.sources",
     "Limits": "core.hydraulics.results",
     "Log": "core.problems",
     "Network": "core.network.model",

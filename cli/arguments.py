@@ -13,7 +13,7 @@ from ..tools.kit.checks import NETWORK_FILE
 from ..tools.kit.declaration import Parameter, Tool
 from ..tools.kit.registry import TOOLS
 from ..tools.kit.wording import described
-from .shortcut_arguments import add_mapping, add_shortcuts, check_shortcut
+from .shortcut_arguments import add_mapping, add_meanings, add_shortcuts, check_shortcut
 
 _ARGPARSE_TEXTS = (
     N_("usage: "),
@@ -99,7 +99,7 @@ def _add_tool(commands: Any, tool: Tool) -> None:
     )
     parser.set_defaults(command=tool.command, tool=tool)
     if tool.reads_network:
-        text = _("a .gpkg or .inp file, instead of the layers")
+        text = _("a file, a ZIP or a folder that holds the layers, or an .inp file")
         parser.add_argument(NETWORK_FILE, nargs="?", metavar="INPUT", help=text)
     elif "INPUT" in tool.named:
         parser.add_argument("file", nargs="?", metavar="INPUT", help=_(tool.named["INPUT"].label))
@@ -118,6 +118,8 @@ def _add_tool(commands: Any, tool: Tool) -> None:
         _add_parameter(outputs if parameter.is_output else group, parameter)
     if "FIELDS" in tool.named:
         add_mapping(advanced, with_units="UNIT" not in tool.named)
+    if "VALUES" in tool.named:
+        add_meanings(inputs)
 
 
 def _add_parameter(group: Any, parameter: Parameter[Any]) -> None:
@@ -133,4 +135,5 @@ def _add_parameter(group: Any, parameter: Parameter[Any]) -> None:
         settings["action"] = "append"
     if parameter.kind in ("numbers", "files"):
         settings |= {"action": "extend", "nargs": "+"}
-    group.add_argument(parameter.flag, **settings)
+    short = ["--dem"] if parameter.name == "RASTER" else []
+    group.add_argument(parameter.flag, *short, **settings)

@@ -60,6 +60,11 @@ def mapping_rows(given: argparse.Namespace) -> list[list[str]]:
     return fields + [[key, "", unit] for key, unit in getattr(given, "units", ())]
 
 
+def meaning_rows(given: argparse.Namespace) -> list[list[str]]:
+    """The rows that --value adds to the meanings of values."""
+    return [[entry] for entry in getattr(given, "entries", ())]
+
+
 def run_tool(given: argparse.Namespace, log: Log) -> int:
     """Run the tool that a command line names, and show what it found."""
     tool: Tool = given.tool
@@ -68,7 +73,7 @@ def run_tool(given: argparse.Namespace, log: Log) -> int:
         if one.kind in ("matrix", "mapping"):
             values[one.name] = _rows(values[one.name] or [], len(one.choices))
         if one.kind == "mapping":
-            values[one.name] += mapping_rows(given)
+            values[one.name] += meaning_rows(given) if one.name == "VALUES" else mapping_rows(given)
     if "UNIT" in values:  # this tool's own unit shares its flag with the field mapping's
         stated, values["UNIT"] = values["UNIT"] or [], None
         for key, equals, unit in (text.partition("=") for text in stated):

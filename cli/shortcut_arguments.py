@@ -127,9 +127,32 @@ def add_mapping(group: Any, *, with_units: bool = True) -> None:
     )
 
 
+def _meaning(text: str) -> str:
+    if ":" not in text.rpartition("=")[0]:
+        raise argparse.ArgumentTypeError(_("write it as FIELD:WORD=MEANING"))
+    return text
+
+
+def add_meanings(group: Any) -> None:
+    """Add the flag that gives the meanings of values one at a time."""
+    group.add_argument(
+        "--value",
+        dest="entries",
+        metavar="FIELD:WORD=MEANING",
+        help=_("what a word in a column means, or the answer to a question"),
+        type=_meaning,
+        action="append",
+        default=[],
+    )
+
+
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", nargs="?", default="", metavar="INPUT", help=_("a .gpkg or .inp file")
+        "input",
+        nargs="?",
+        default="",
+        metavar="INPUT",
+        help=_("a file, a ZIP or a folder that holds the layers, or an .inp file"),
     )
     layers = parser.add_argument_group(
         _("layers, instead of INPUT"),
@@ -144,7 +167,10 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     layers.add_argument("--forget", metavar="NAMES", help=meaning_of(FORGET))
     reading = parser.add_argument_group(_("reading"))
     add_mapping(reading)
+    add_meanings(reading)
     add = reading.add_argument
+    add("--assume", action="store_true", help=_("take the proposed answers, and give a draft"))
+    add("--dem", dest="raster", metavar="F", help=_("ground levels for nodes that have none"))
     add("--crs", help=_("the CRS of layers that state none, such as EPSG:30732"))
     add("--encoding", help=_("of files that state none, such as cp1256"))
     add(
@@ -185,11 +211,15 @@ def _add_demand(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help=_("polygons with a demand, population or density, or a boundary"),
     )
+    demand.add_argument("--customers", metavar="F", help=_("meters, addresses or buildings"))
+    demand.add_argument(
+        "--barriers", metavar="F", help=_("lines that the bisector's cells do not cross")
+    )
     demand.add_argument("--facilities", metavar="F", help=_("points with a demand"))
     demand.add_argument(
         "--allocation",
-        choices=("table", "bisector", "length"),
-        help=_("by default bisector with zones, length with only a total, else table"),
+        choices=("table", "bisector", "length", "customers"),
+        help=_("by default customers if any, bisector with zones, length with a total, else table"),
     )
     demand.add_argument(
         "--keep-demands",
@@ -201,6 +231,7 @@ def _add_demand(parser: argparse.ArgumentParser) -> None:
         demand,
         ("--total-demand", "total_ls", "L/s", _("the total to allocate")),
         ("--allowance", "allowance_lpd", "L", _("per-capita demand, per person and day (150)")),
+        ("--customer-reach", "customer_reach_m", "M", _("from a customer to a pipe (100)")),
         ("--peak-factor", "peak_factor", "K", _("multiplies every demand")),
     )
 

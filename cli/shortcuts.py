@@ -9,18 +9,19 @@ from ..core.hydraulics.solution import Solution
 from ..core.i18n import _
 from ..core.io.formats.geopackage import write_geopackage
 from ..core.io.staging import check_outputs
+from ..core.network.marks import is_draft
 from ..core.problems import Log, digest
-from ..core.report.summary import network_line, problems_line
+from ..core.report.summary import caveats, network_line, problems_line
 from ..core.result import as_result
 from ..core.samples import sample
-from ..core.styles.layers import layers_of, problem_layer
+from ..core.styles.layers import as_draft, layers_of, problem_layer
 from ..tools.kit.checks import NETWORK_FILE
 from ..tools.kit.declaration import Tool
 from ..tools.kit.outputs import Outputs
 from ..tools.kit.outside import prepare
 from ..tools.kit.registry import TOOLS
 from ..tools.kit.run import Host, started
-from .commands import Done, by_flag, mapping_rows, run
+from .commands import Done, by_flag, mapping_rows, meaning_rows, run
 from .terminal import print_log, print_written
 
 
@@ -30,6 +31,7 @@ def _values(tool: Tool, given: argparse.Namespace) -> dict[str, Any]:
         **vars(given),
         "prices": getattr(given, "catalogue", None),
         "mapping": mapping_rows(given),
+        "meanings": meaning_rows(given),
     }
     values = {}
     for one in tool.inputs:
@@ -52,6 +54,7 @@ def _draw(result: Solution | None, picture: Path, title: str, *notes: str) -> No
     from ..core.report.picture import save_map
 
     if result:
+        title = as_draft(title) if is_draft(result.network) else title
         save_map(layers_of(result), picture, title, [*as_result(result).summary(), *notes])
 
 
@@ -79,7 +82,8 @@ def _size(given: argparse.Namespace, log: Log) -> int:
     tool = TOOLS["size_pipes"]
     done = run(tool, _values(tool, given) | {"OUTPUT": given.out}, log)
     figures = [name for name, _label in tool.numbers if done.results[name] is not None]
-    del done.summary[: len(figures)]  # its sentences give the same figures
+    first = len(caveats(None, log))
+    del done.summary[first : first + len(figures)]  # its sentences give the same figures
     return _show(done, log, given.out)
 
 

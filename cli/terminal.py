@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core.i18n import _
-from ..core.problems import DataError, Log, Problem, digest
+from ..core.problems import IMPLAUSIBLE, DataError, Log, Problem, Question, digest, how_to_go_on
 from ..core.progress import Progress, silent
+from ..core.questions import ASSUMED, assumptions_in
 
 _BAR = 30
 """Letters in the progress bar."""
@@ -27,22 +28,37 @@ def print_warning(text: str) -> None:
 
 
 def print_log(log: Log) -> None:
-    """How the data were read, then the warnings."""
+    """The warnings, then how the data were read."""
+    warnings = log.of("warning")
+    assumed = assumptions_in(warnings)
+    _print_all(_("Warning"), digest(one for one in warnings if one.code == IMPLAUSIBLE))
+    _print_all(_("Draft"), digest(assumed))
+    _print_all(_("Warning"), digest(p for p in warnings if p.code not in (IMPLAUSIBLE, ASSUMED)))
     for line in digest(log.of("note", "repair")):
         print(line)
-    _print_all(_("Warning"), digest(log.of("warning")))
 
 
 def print_refusal(log: Log, error: DataError) -> None:
-    """The log, then why the data is refused."""
+    """Why the data is refused, then the log."""
+    questions = [problem for problem in error.problems if isinstance(problem, Question)]
+    _print_all(_("Error"), digest(p for p in error.problems if not isinstance(p, Question)))
+    _print_all(_("Question"), digest(questions))
     print_log(log)
-    _print_all(_("Error"), digest(error.problems))
+    for line in how_to_go_on(questions):
+        print(line, file=sys.stderr)
 
 
 def print_written(*paths: object) -> None:
     """The files that were written."""
     for path in filter(None, paths):
         print(_("Written: {path}").format(path=path))
+
+
+def _as_question(problem: Problem) -> dict[str, Any]:
+    if not isinstance(problem, Question):
+        return {}
+    facts = {"key": problem.key, "proposed": problem.proposed, "choices": problem.choices}
+    return {"question": facts | {"count": len(problem.rows)}}
 
 
 def print_json(outputs: Mapping[str, Any], problems: Iterable[Problem]) -> None:
@@ -58,6 +74,7 @@ def print_json(outputs: Mapping[str, Any], problems: Iterable[Problem]) -> None:
             "field": problem.field,
             "point": problem.point if all(map(math.isfinite, problem.point or ())) else None,
         }
+        | _as_question(problem)
         for problem in problems
     ]
     print(json.dumps({**outputs, "problems": listed}, indent=2, allow_nan=False))

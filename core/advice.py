@@ -33,6 +33,11 @@ def with_flag(text: str, flag: str) -> str:
     return localised(f"{sentence} ({flag}){text[len(sentence) :]}")
 
 
+def for_command_or_qgis(command: str, elsewhere: str) -> str:
+    """One of two wordings."""
+    return command if _is_command.get() else elsewhere
+
+
 def with_qgis_hint(text: str, hint: str) -> str:
     """`text`, then a sentence on how QGIS does it, which the command line leaves out."""
     return text if _is_command.get() else localised(f"{text} {hint}")

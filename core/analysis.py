@@ -2,12 +2,15 @@
 
 from dataclasses import fields, replace
 
-from .demand.allocation import Allocator, Demand
-from .demand.settings import demand_of, plan_demand, study_with
+from .demand.allocation import Allocator
+from .demand.settings import demand_of, found_customers, plan_demand, study_with, with_counted
+from .demand.sources import Demand
 from .hydraulics.analysis import analysed
 from .hydraulics.criteria import limits_of, own_needs_m, with_needs
+from .hydraulics.plausibility import judge_data
 from .hydraulics.results import Limits, without_results
 from .io.answers import studied
+from .network.activity import without_their_rows
 from .network.audit import Audit
 from .network.checks import check_solvable
 from .network.model import Network
@@ -21,9 +24,11 @@ from .result import Result, as_result
 def check_network(network: Network, *, log: Log | None = None) -> list[Problem]:
     """Every error, doubt and repair, without refusing anything."""
     log = Log() if log is None else log
+    network = without_their_rows(network)
     check_solvable(complete_patterns(network, log), log)
     if not log.refused & {"nodes", "pipes"}:
         Audit(network, log).full()
+        judge_data(network, log)
     found = [*log.of("error"), *log.of("warning"), *log.of("repair")]
     return [problem for problem in found if problem.code != "node-created"]
 
@@ -77,6 +82,9 @@ def _with_demand(network: Network, demand: Demand | None, log: Log) -> tuple[Net
     """The demand to share, and the network with the study that it will then have."""
     study = network.study
     if demand is not None:
+        if found := found_customers(network, vars(demand)):
+            demand = replace(demand, customers=found["customers"].source)
         return replace(network, study=study_with(network, demand)), demand
     plan = plan_demand(network, study, {}, log)
-    return replace(network, study=plan.study), demand_of(plan.acts_on, studied(study.answers))
+    demand = with_counted(demand_of(plan.acts_on, studied(study.answers)), plan)
+    return replace(network, study=plan.study), demand

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .columns import numbers
-from .demand.allocation import Demand
+from .demand.sources import Demand
 from .io.assemble.make import MAKE
 from .io.assemble.pipe_catalogue import read_catalogue
 from .io.recognise import units

@@ -10,7 +10,7 @@ import pandas as pd
 from qgis.core import QgsExpression, QgsField, QgsVectorDataProvider, QgsVectorLayer
 
 from ..core.columns import numbers
-from ..core.demand.allocation import Demand, replaces_own
+from ..core.demand.sources import Demand, replaces_own
 from ..core.i18n import _
 from ..core.io.recognise import units
 from ..core.io.recognise.vocabulary import quantity_of, recognise

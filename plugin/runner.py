@@ -12,7 +12,7 @@ from typing import Any
 from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
-from ..core.demand.allocation import Demand
+from ..core.demand.sources import Demand
 from ..core.hydraulics.analysis import Analysis
 from ..core.i18n import _
 from ..core.io.formats.stored import write_extras_alone

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.hydraulics.results import Limits
-from ..core.io.assemble.reader import KINDS
+from ..core.io.assemble.parts import KINDS
 from ..core.live_edits import Edit
 from ..core.network.study import Study
 from ..core.result import Result
@@ -34,7 +34,7 @@ from .runner import Outcome, Runner
 PARAMETERS = {
     parameter.key: parameter for parameter in (*NETWORK, *DEMAND, *LIMITS, *SIMULATION, SHUTOFFS)
 }
-ROLES = (*KINDS, "zones", "facilities", "pipe_catalogue")
+ROLES = (*KINDS, "zones", "facilities", "pipe_catalogue", "customers", "barriers")
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
 _DEFAULTS |= {"live": False, "surface": False, "node_theme": "pressure", "link_theme": "velocity"}
 _THEME_KEYS = {"node_theme": "nodes", "link_theme": "links"}

@@ -56,7 +56,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for parameter in self.tool.parameters:
-            self.addParameter(definition(parameter))
+            is_spare = parameter.name == "PIPES" and self.tool.reads_network  # a file may hold them
+            self.addParameter(definition(parameter, optional=is_spare))
         for name, label in self.tool.numbers:
             self.addOutput(QgsProcessingOutputNumber(name, _(label)))
 

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 
 from ..core.dependencies import library_advice
 from ..core.i18n import _
-from ..core.problems import DataError, Log, digest
+from ..core.problems import DataError, Log, digest, refusal_lines
 from ..core.progress import Cancelled
 from ..tools.kit.declaration import Tool
 from .own_thread import Back
@@ -45,7 +45,7 @@ def attempt(
         return {}
     except DataError as error:
         tell(())
-        return "\n".join(digest(error.problems))
+        return "\n".join(refusal_lines(error.problems))
 
 
 def _report(feedback: QgsProcessingFeedback, back: Back, fraction: float) -> None:
@@ -55,9 +55,9 @@ def _report(feedback: QgsProcessingFeedback, back: Back, fraction: float) -> Non
 
 
 def _tell(feedback: QgsProcessingFeedback, back: Back, log: Log, summary: Sequence[str]) -> None:
-    for line in digest(log.of("note", "repair")):
-        back(feedback.pushInfo, line)
     for line in digest(log.of("warning")):
         back(feedback.pushWarning, line)
+    for line in digest(log.of("note", "repair")):
+        back(feedback.pushInfo, line)
     for line in summary:
         back(feedback.pushInfo, line)

@@ -39,7 +39,7 @@ _GEOMETRIES = {
 }
 _FILTERS = {
     "gpkg": "GeoPackage (*.gpkg)",
-    "inp": "EPANET (*.inp *.INP)",
+    "inp": "EPANET (*.inp *.INP *.net *.NET)",
     "csv": "CSV (*.csv)",
     "html": "HTML (*.html)",
     "xlsx": "XLSX (*.xlsx);;CSV (*.csv)",
@@ -48,9 +48,14 @@ _FILTERS = {
 _BUILT_LIKE = {"numbers": "text", "matrix": "mapping", "study": "output"}
 
 
-def definition(parameter: Parameter[Any]) -> QgsProcessingParameterDefinition:
+def definition(
+    parameter: Parameter[Any], *, optional: bool = False
+) -> QgsProcessingParameterDefinition:
     """The definition of a parameter, with its help and its look."""
-    return _template(parameter, _(parameter.label)).clone()
+    made = _template(parameter, _(parameter.label)).clone()
+    if optional:
+        made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return made
 
 
 @cache  # most parameters are shared by many tools, and all are defined when QGIS starts

@@ -148,10 +148,15 @@ class Sinks(Outputs):
         return reference
 
     def _given(self, key: str, layer: Layer) -> dict[str, Any]:
-        """The parameters for a sink. An empty temporary layer of warnings is made, not opened."""
+        """The parameters for a sink. An empty temporary layer of warnings or of assumptions is
+        made, not opened."""
         name = self.names[key]
         target = self._target(self._parameters[name])
-        if key == "warnings" and not len(layer.rows) and target.startswith(_TEMPORARY):
+        if (
+            key in ("warnings", "assumptions")
+            and not len(layer.rows)
+            and target.startswith(_TEMPORARY)
+        ):
             return {name: target}
         return self._parameters
 

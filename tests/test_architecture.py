@@ -54,7 +54,7 @@ def test_imports_run_one_way(part):
 
 # Each part of the core imports only those before it. A folder's own files are one part.
 CORE_ORDER = """
-    i18n advice progress units columns geometry problems samples
+    i18n advice progress units columns geometry problems questions samples
     network network.build
     io io.recognise io.formats io.formats.inp io.assemble
     demand hydraulics operations design design.review design.mains design.sizing

@@ -12,12 +12,16 @@ from .kit.function import Outcome as Outcome
 def build_network(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -34,6 +38,7 @@ def build_network(
     output_links: FilePath | None = None,
     output: FilePath | None = None,
     output_repairs: FilePath | None = None,
+    output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
     progress: Progress | None = None,
@@ -49,6 +54,8 @@ def build_network(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -56,6 +63,12 @@ def build_network(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -82,6 +95,8 @@ def build_network(
         output_links: Links.
         output: Everything in one GeoPackage. [.gpkg]
         output_repairs: Repairs.
+        output_assumptions: Assumptions. What was assumed, feature by feature. A temporary layer is
+            opened only if there are any.
         forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
@@ -98,12 +113,16 @@ def build_network(
 def check_network(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -133,6 +152,8 @@ def check_network(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -140,6 +161,12 @@ def check_network(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -181,12 +208,16 @@ def check_network(
 def export_inp(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -215,6 +246,8 @@ def export_inp(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -222,6 +255,12 @@ def export_inp(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -348,12 +387,16 @@ def new_network(
 def set_elevations(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -366,8 +409,8 @@ def set_elevations(
     crs: Crs | None = None,
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
-    raster: FilePath | None = None,
     points: Layer | None = None,
+    contours: Layer | None = None,
     only_missing: bool = False,
     unit: Literal['metres', 'feet'] = 'metres',
     fill_gaps: bool = False,
@@ -383,18 +426,20 @@ def set_elevations(
 ) -> Outcome:
     """Set elevations.
 
-    Gives the junctions their ground elevation (m), from a raster or from survey points; with
-    neither, from the Z values of the nodes or of the pipe ends.
+    Gives the junctions their ground elevation (m), from a raster, survey points or contour lines;
+    with none of these, from the Z values of the nodes or of the pipe ends.
 
-    A raster may be in any CRS, and is interpolated between cell centres. Survey points are
-    interpolated on triangles; outside them, a node takes the level of the nearest point within
-    reach.
+    A raster may be in any CRS, and is interpolated between cell centres. Survey points and contour
+    lines are interpolated on triangles; outside them, a node takes the level of the nearest point
+    within reach.
 
     Nodes for which nothing is found are listed, and are never set to 0. Reservoirs and tanks are
     left as they are.
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -402,6 +447,12 @@ def set_elevations(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -424,8 +475,8 @@ def set_elevations(
             default the study's, else auto]
         encoding: Encoding of text files. For a file that states none, such as cp1256. [by default
             the study's]
-        raster: Elevation raster.
         points: Survey points.
+        contours: Contour lines.
         only_missing: Only where there is no elevation yet.
         unit: Unit of the raster or of Z values. [metres = Metres; feet = Feet; by default metres]
         fill_gaps: Estimate along the pipes where nothing is found.
@@ -452,12 +503,16 @@ def set_elevations(
 def allocate_demands(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -471,16 +526,21 @@ def allocate_demands(
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     output_nodes: FilePath | None = None,
     output_links: FilePath | None = None,
     output: FilePath | None = None,
     output_areas: FilePath | None = None,
+    output_customers: FilePath | None = None,
+    output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
     progress: Progress | None = None,
@@ -496,10 +556,13 @@ def allocate_demands(
     By length: each end of a pipe takes half of the pipe’s share, counted once for each side that it
     serves (the sides field).
 
-    Facilities go to the nearest node. Demand that no node can take is reported.
+    Customers go to the nearest distribution pipe, whose two nodes share each one by its place along
+    it. Facilities go to the nearest node. Demand that no node can take is reported.
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -507,6 +570,12 @@ def allocate_demands(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -531,15 +600,23 @@ def allocate_demands(
             the study's]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -549,6 +626,9 @@ def allocate_demands(
         output_links: Links.
         output: Everything in one GeoPackage. [.gpkg]
         output_areas: Service areas.
+        output_customers: Customers. Who hangs on which pipe, if the demand comes from customers.
+        output_assumptions: Assumptions. What was assumed, feature by feature. A temporary layer is
+            opened only if there are any.
         forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
@@ -696,12 +776,16 @@ def water_needs(
 def analyse_network(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -715,10 +799,13 @@ def analyse_network(
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -748,6 +835,8 @@ def analyse_network(
     output_areas: FilePath | None = None,
     output_series: FilePath | None = None,
     output_warnings: FilePath | None = None,
+    output_customers: FilePath | None = None,
+    output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
     progress: Progress | None = None,
@@ -758,9 +847,11 @@ def analyse_network(
     (m) and velocities (m/s) against your limits.
 
     Fields and units are recognised from the layers as they are, and the log says which column was
-    taken for what. With zones, each node takes the demand of the ground nearest to it (bisector
-    method); with only a total (L/s), demand follows pipe length; with neither, the nodes’ own
-    demands are used.
+    taken for what. Each doubt is a question with a proposed answer.
+
+    With customers, each goes to its nearest pipe; with zones, each node takes the demand of the
+    ground nearest to it (bisector method); with only a total (L/s), demand follows pipe length;
+    else the nodes’ own demands are used.
 
     Parts cut off from every source are marked unsupplied. A duration of 0 gives the steady state.
     In an extended-period simulation, each feature shows its worst moment, and the map plays on the
@@ -768,6 +859,8 @@ def analyse_network(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -775,6 +868,12 @@ def analyse_network(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -799,15 +898,23 @@ def analyse_network(
             the study's]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -853,6 +960,9 @@ def analyse_network(
         output_series: Every value at every time. [.csv]
         output_warnings: Hydraulic warnings. The features that EPANET warns of. A temporary layer is
             opened only if there are any.
+        output_customers: Customers. Who hangs on which pipe, if the demand comes from customers.
+        output_assumptions: Assumptions. What was assumed, feature by feature. A temporary layer is
+            opened only if there are any.
         forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
@@ -874,12 +984,16 @@ def analyse_network(
 def calibrate(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -900,10 +1014,13 @@ def calibrate(
     pressure_error: float = 0.2,
     flow_error: float = 3.0,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     peak_factor: float | None = None,
@@ -933,6 +1050,8 @@ def calibrate(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -940,6 +1059,12 @@ def calibrate(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -973,15 +1098,23 @@ def calibrate(
         flow_error: Error of a flow (%). [above 0; by default 3]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -1095,12 +1228,16 @@ def compare_results(
 def hardy_cross(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -1114,10 +1251,13 @@ def hardy_cross(
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -1156,6 +1296,8 @@ def hardy_cross(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -1163,6 +1305,12 @@ def hardy_cross(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -1187,15 +1335,23 @@ def hardy_cross(
             the study's]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -1248,12 +1404,16 @@ def hardy_cross(
 def fire_flow(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -1271,10 +1431,13 @@ def fire_flow(
     residual: float | None = None,
     hose_reach: float | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     peak_factor: float | None = None,
@@ -1304,6 +1467,8 @@ def fire_flow(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -1311,6 +1476,12 @@ def fire_flow(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -1341,15 +1512,23 @@ def fire_flow(
         hose_reach: Hydrant coverage radius (m). [above 0; by default the study's, else 150]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -1391,12 +1570,16 @@ def fire_flow(
 def isolate_pipe(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -1415,10 +1598,13 @@ def isolate_pipe(
     stuck: str | None = None,
     valve_reach: float = 5.0,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -1458,6 +1644,8 @@ def isolate_pipe(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -1465,6 +1653,12 @@ def isolate_pipe(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -1495,15 +1689,23 @@ def isolate_pipe(
         valve_reach: Maximum distance from a valve to its pipe (m). [above 0; by default 5]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -1563,12 +1765,16 @@ def isolate_pipe(
 def rank_critical_pipes(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -1584,10 +1790,13 @@ def rank_critical_pipes(
     shutoffs: Layer | None = None,
     valve_reach: float = 5.0,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     peak_factor: float | None = None,
@@ -1614,6 +1823,8 @@ def rank_critical_pipes(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -1621,6 +1832,12 @@ def rank_critical_pipes(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -1648,15 +1865,23 @@ def rank_critical_pipes(
         valve_reach: Maximum distance from a valve to its pipe (m). [above 0; by default 5]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -1699,12 +1924,16 @@ def rank_critical_pipes(
 def bill_of_quantities(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -1753,6 +1982,8 @@ def bill_of_quantities(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -1760,6 +1991,12 @@ def bill_of_quantities(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -1925,6 +2162,8 @@ def pump_duty(
     singular_losses: float = 15.0,
     temperature: float = 20.0,
     fields: FieldMapping | None = None,
+    values: FieldMapping | None = None,
+    assume: bool = False,
     diameters: Literal['auto', 'inner', 'nominal'] | None = None,
     pipe_catalogue: Layer | None = None,
     tolerance: float | None = None,
@@ -1992,6 +2231,11 @@ def pump_duty(
             default 20]
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
             pipes.diam_mm. The column “-” means none. [rows of: Field, Column, Unit]
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning]
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
         diameters: Diameters. [auto = As the names and values show; inner = Inner; nominal = Nominal
             (outer, for plastics); by default the study's, else auto]
         pipe_catalogue: Pipe catalogue. A table of material, nominal_mm, pn and diam_mm, instead of
@@ -2037,12 +2281,16 @@ def pump_duty(
 def review_design(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -2056,10 +2304,13 @@ def review_design(
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -2093,6 +2344,8 @@ def review_design(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -2100,6 +2353,12 @@ def review_design(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -2124,15 +2383,23 @@ def review_design(
             the study's]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -2251,6 +2518,8 @@ def size_gravity_main(
     singular_losses: float = 15.0,
     temperature: float = 20.0,
     fields: FieldMapping | None = None,
+    values: FieldMapping | None = None,
+    assume: bool = False,
     diameters: Literal['auto', 'inner', 'nominal'] | None = None,
     pipe_catalogue: Layer | None = None,
     tolerance: float | None = None,
@@ -2306,6 +2575,11 @@ def size_gravity_main(
             default 20]
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
             pipes.diam_mm. The column “-” means none. [rows of: Field, Column, Unit]
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning]
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
         diameters: Diameters. [auto = As the names and values show; inner = Inner; nominal = Nominal
             (outer, for plastics); by default the study's, else auto]
         pipe_catalogue: Pipe catalogue. A table of material, nominal_mm, pn and diam_mm, instead of
@@ -2354,12 +2628,16 @@ def size_gravity_main(
 def size_pipes(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -2374,10 +2652,13 @@ def size_pipes(
     encoding: str | None = None,
     catalogue: Layer,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -2427,6 +2708,8 @@ def size_pipes(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -2434,6 +2717,12 @@ def size_pipes(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -2460,15 +2749,23 @@ def size_pipes(
             a roughness. [required]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -2564,6 +2861,8 @@ def size_rising_main(
     singular_losses: float = 15.0,
     temperature: float = 20.0,
     fields: FieldMapping | None = None,
+    values: FieldMapping | None = None,
+    assume: bool = False,
     diameters: Literal['auto', 'inner', 'nominal'] | None = None,
     pipe_catalogue: Layer | None = None,
     tolerance: float | None = None,
@@ -2626,6 +2925,11 @@ def size_rising_main(
             default 20]
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
             pipes.diam_mm. The column “-” means none. [rows of: Field, Column, Unit]
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning]
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
         diameters: Diameters. [auto = As the names and values show; inner = Inner; nominal = Nominal
             (outer, for plastics); by default the study's, else auto]
         pipe_catalogue: Pipe catalogue. A table of material, nominal_mm, pn and diam_mm, instead of
@@ -2691,12 +2995,16 @@ def size_tank(
     transit_pressure: float | None = None,
     ground_level: float | None = None,
     head_loss: float | None = None,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -2711,10 +3019,13 @@ def size_tank(
     encoding: str | None = None,
     tank: str | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     peak_factor: float | None = None,
@@ -2764,6 +3075,8 @@ def size_tank(
             study's]
         ground_level: Ground level of the worst point (m).
         head_loss: Head loss (m). [0 or more]
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer.
@@ -2771,6 +3084,12 @@ def size_tank(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -2796,15 +3115,23 @@ def size_tank(
         tank: The tank's node. Needed where the network has several sources.
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -2855,12 +3182,16 @@ def thrust_blocks(
     test_pressure: float,
     soil_pressure: float,
     fitting_list: Rows | None = None,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -2899,6 +3230,8 @@ def thrust_blocks(
             diameter and the angle that a bend turns. The other diameter is a tee's branch, or a
             reducer's second end. The test pressure may be left empty. [rows of: Fitting, Outer Ø
             (mm), Angle (°), Other Ø (mm), Test (bar)]
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer.
@@ -2906,6 +3239,12 @@ def thrust_blocks(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -2976,6 +3315,8 @@ def water_hammer(
     singular_losses: float = 15.0,
     temperature: float = 20.0,
     fields: FieldMapping | None = None,
+    values: FieldMapping | None = None,
+    assume: bool = False,
     diameters: Literal['auto', 'inner', 'nominal'] | None = None,
     pipe_catalogue: Layer | None = None,
     tolerance: float | None = None,
@@ -3046,6 +3387,11 @@ def water_hammer(
             default 20]
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
             pipes.diam_mm. The column “-” means none. [rows of: Field, Column, Unit]
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning]
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
         diameters: Diameters. [auto = As the names and values show; inner = Inner; nominal = Nominal
             (outer, for plastics); by default the study's, else auto]
         pipe_catalogue: Pipe catalogue. A table of material, nominal_mm, pn and diam_mm, instead of
@@ -3105,12 +3451,16 @@ def water_hammer(
 def profile(
     network: FilePath | Network | None = None,
     *,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -3124,14 +3474,16 @@ def profile(
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
     path: str,
-    raster: FilePath | None = None,
     cover: float = 1.0,
     relief: float = 0.5,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     peak_factor: float | None = None,
@@ -3157,6 +3509,8 @@ def profile(
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
@@ -3164,6 +3518,12 @@ def profile(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -3187,20 +3547,27 @@ def profile(
         encoding: Encoding of text files. For a file that states none, such as cp1256. [by default
             the study's]
         path: Nodes of the path, such as R-1, J-20. [required]
-        raster: Elevation raster.
         cover: Depth of the pipe's axis (m). [0 to 50; by default 1]
         relief: Minimum rise or dip that gets a fitting (m). [above 0; by default 0.5]
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever
@@ -3239,12 +3606,16 @@ def report(
     network: FilePath | Network | None = None,
     *,
     title: str | None = None,
+    network_file: FilePath | None = None,
     nodes: Layer | None = None,
     pipes: Layer | None = None,
     reservoirs: Layer | None = None,
     tanks: Layer | None = None,
     pumps: Layer | None = None,
     valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
     tables: FilePath | None = None,
     fields: FieldMapping | None = None,
     headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
@@ -3259,10 +3630,13 @@ def report(
     encoding: str | None = None,
     notes: Sequence[FilePath] | None = None,
     zones: Layer | None = None,
+    customers: Layer | None = None,
     total_demand: float | None = None,
     allowance: float | None = None,
-    allocation: Literal['auto', 'table', 'bisector', 'length'] | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
     facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
     keep_demands: bool | None = None,
     demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
     min_pressure: float | None = None,
@@ -3309,6 +3683,8 @@ def report(
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
         title: Title.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
         nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
             pipes end.
         pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer.
@@ -3316,6 +3692,12 @@ def report(
         tanks: Tanks.
         pumps: Pumps. Lines, or points on a pipe.
         valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
         tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
             default, the one that the nodes come from. It is not changed.
         fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
@@ -3341,15 +3723,23 @@ def report(
         notes: Calculation notes to include. If empty, those of the study.
         zones: Population zones, or boundary. Polygons with a demand, a population or a density.
             With none of these, the total demand is spread over them. [by default the study's]
-        total_demand: Total demand (L/s). If given, the zones' values serve only as proportions. [0
-            or more; by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
         allowance: Per-capita demand (L per person and day). Turns population into demand when no
             total is given. [above 0; by default the study's, else 150]
-        allocation: Allocation. Automatic is bisector with zones, length with only a total, and else
-            the table. [auto = Automatic; table = The table's demands; bisector = Bisector; length =
-            Pipe length; by default the study's, else auto]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
         facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
             the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
         keep_demands: Add to the nodes' own demands. [by default the study's]
         demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
             A population gives an average day, and the zones of “Water demand” a peak hour, whatever

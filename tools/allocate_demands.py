@@ -10,7 +10,7 @@ from .shared.demand import DEMAND
 from .shared.network import (
     NETWORK,
 )
-from .shared.outputs import AREAS, network_outputs
+from .shared.outputs import AREAS, ASSUMPTIONS, CUSTOMERS, network_outputs
 
 if TYPE_CHECKING:
     from .kit.run import Run
@@ -37,9 +37,11 @@ TOOL = Tool(
         "the nodes of its sector.\n"
         "By length: each end of a pipe takes half of the pipe’s share, counted once for each side "
         "that it serves (the sides field).\n"
+        "Customers go to the nearest distribution pipe, whose two nodes share each one by its "
+        "place along it. "
         "Facilities go to the nearest node. Demand that no node can take is reported."
     ),
-    declared=(*NETWORK, *DEMAND, *network_outputs(stored=False), AREAS),
+    declared=(*NETWORK, *DEMAND, *network_outputs(stored=False), AREAS, CUSTOMERS, ASSUMPTIONS),
     numbers=(("UNALLOCATED", N_("Demand that no node could take (L/s)")),),
     steps=_steps,
 )

@@ -14,7 +14,7 @@ from .shared.demand import DEMAND
 from .shared.network import (
     NETWORK,
 )
-from .shared.outputs import AREAS, WARNINGS, network_outputs
+from .shared.outputs import AREAS, ASSUMPTIONS, CUSTOMERS, WARNINGS, network_outputs
 from .shared.simulation import SIMULATION
 
 if TYPE_CHECKING:
@@ -40,9 +40,10 @@ TOOL = Tool(
         "Allocates the demand to the nodes, solves the hydraulics with EPANET 2.2, and draws "
         "pressures (m) and velocities (m/s) against your limits.\n"
         "Fields and units are recognised from the layers as they are, and the log says which "
-        "column was taken for what. With zones, each node takes the demand of the ground nearest "
-        "to it (bisector method); with only a total (L/s), demand follows pipe length; with "
-        "neither, the nodes’ own demands are used.\n"
+        "column was taken for what. Each doubt is a question with a proposed answer.\n"
+        "With customers, each goes to its nearest pipe; with zones, each node takes the demand of "
+        "the ground nearest to it (bisector method); with only a total (L/s), demand follows pipe "
+        "length; else the nodes’ own demands are used.\n"
         "Parts cut off from every source are marked unsupplied. A duration of 0 gives the steady "
         "state. In an extended-period simulation, each feature shows its worst moment, and the map "
         "plays on the Temporal Controller."
@@ -57,6 +58,8 @@ TOOL = Tool(
         AREAS,
         Parameter("OUTPUT_SERIES", "output", "series", N_("Every value at every time"), of="csv"),
         WARNINGS,
+        CUSTOMERS,
+        ASSUMPTIONS,
     ),
     numbers=(
         ("LOWEST_PRESSURE", N_("Lowest pressure (m)")),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..core.i18n import N_
@@ -9,7 +10,7 @@ from .kit.declaration import Parameter, Results, Tool
 from .shared.network import (
     NETWORK,
 )
-from .shared.outputs import network_outputs
+from .shared.outputs import ASSUMPTIONS, network_outputs
 
 if TYPE_CHECKING:
     from .kit.run import Run
@@ -40,6 +41,7 @@ TOOL = Tool(
         *NETWORK,
         *network_outputs(stored=True),
         Parameter("OUTPUT_REPAIRS", "sink", "repairs", N_("Repairs"), of="point"),
+        replace(ASSUMPTIONS, default=False),
     ),
     steps=_steps,
 )

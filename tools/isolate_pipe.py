@@ -17,7 +17,7 @@ from .shared.network import (
     SHUTOFFS,
     VALVE_REACH,
 )
-from .shared.outputs import NOTE, WARNINGS, network_outputs
+from .shared.outputs import CUSTOMERS, NOTE, WARNINGS, network_outputs
 from .shared.simulation import HOUR, INSTANT, PRESSURE_DRIVEN, SIMULATION
 
 if TYPE_CHECKING:
@@ -82,6 +82,7 @@ TOOL = Tool(
         *network_outputs(stored=False),
         *NOTE,
         WARNINGS,
+        replace(CUSTOMERS, label=N_("Customers cut off"), help=""),
     ),
     needs=(Need("PIPE", N_("The burst is missing."), unless=("LOCATION",)),),
     numbers=(
@@ -90,6 +91,7 @@ TOOL = Tool(
         ("DEMAND_CUT", N_("Demand lost (L/s)")),
         ("PEOPLE_CUT", N_("People cut off")),
         ("LOWEST_PRESSURE", N_("Lowest pressure (m)")),
+        ("CUSTOMERS_CUT", N_("Customers cut off")),
     ),
     steps=_steps,
 )

@@ -14,7 +14,6 @@ from .shared.mains import (
 )
 from .shared.network import (
     NETWORK,
-    RASTER,
 )
 from .shared.outputs import CHART, FITTINGS, NOTE, WARNINGS
 from .shared.simulation import HOUR, INSTANT
@@ -61,7 +60,6 @@ TOOL = Tool(
     declared=(
         *NETWORK,
         _PATH,
-        RASTER,
         COVER,
         RELIEF,
         *DEMAND,

@@ -81,8 +81,10 @@ def _of_network(run: Run) -> tuple[Findings, list[Note]]:
 
 def _steps(run: Run) -> Results:
     from ..core.problems import refusal
+    from ..core.questions import assumptions_in
     from ..core.report.findings import Findings
     from ..core.report.note import without_repeats
+    from ..core.styles.layers import as_draft
 
     if run.has_network:
         findings, notes = _of_network(run)
@@ -93,6 +95,8 @@ def _steps(run: Run) -> Results:
     run.log.raise_errors()
     run.progress(0.8)
     title = run.value(_TITLE) or _("Water-supply study")
+    if assumptions_in(run.log):
+        title = as_draft(title)
     return run.publish(findings, title, without_repeats(notes))
 
 

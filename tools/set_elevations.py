@@ -44,25 +44,30 @@ _REACH = number(
 
 def _steps(run: Run) -> Results:
     from ..core.hydraulics.solution import Solution
-    from ..core.io.assemble.side_layers import survey_levels
+    from ..core.io.assemble.side_layers import contour_levels, survey_levels
     from ..core.io.formats.raster import raster_levels
     from ..core.network.build.elevations import from_z, with_elevations
     from ..core.problems import refusal
     from ..core.progress import part
     from ..core.styles.layers import problem_layer
 
-    network, survey, raster = run.network_with_settings(), run.source("survey"), run.value(RASTER)
+    run.fills_ground = False
+    network, raster = run.network_with_settings(), run.value(RASTER)
+    survey, contours = run.source("survey"), run.source("contours")
     run.log.raise_errors()
     if run.value(_BAND) % 1:
         raise refusal("option", _("Give a whole number."), layer=_(_BAND.label))
-    if raster and survey is not None:
-        raise refusal("option", _("Both a raster and survey points are given."), _("Keep one."))
-    if survey is not None:
+    if sum(given is not None for given in (raster, survey, contours)) > 1:
+        text = _("More than one of a raster, survey points and contour lines is given.")
+        raise refusal("option", text, _("Keep one."))
+    if contours is not None:
+        found = contour_levels(network, contours, run.value(_REACH), run.options, run.log)
+    elif survey is not None:
         found = survey_levels(network, survey, run.value(_REACH), run.options, run.log)
     elif raster:
         step = part(run.progress, 0.3, 0.8)
         found = raster_levels(
-            network.nodes.geometry, raster, int(run.value(_BAND)), step
+            network.nodes.geometry, raster, int(run.value(_BAND)), step, run.log
         ) * run.value(_UNIT)
     else:
         found = from_z(network) * run.value(_UNIT)
@@ -83,18 +88,19 @@ TOOL = Tool(
     title=N_("Set elevations"),
     group="network",
     help=N_(
-        "Gives the junctions their ground elevation (m), from a raster or from survey points; "
-        "with neither, from the Z values of the nodes or of the pipe ends.\n"
+        "Gives the junctions their ground elevation (m), from a raster, survey points or contour "
+        "lines; with none of these, from the Z values of the nodes or of the pipe ends.\n"
         "A raster may be in any CRS, and is interpolated between cell centres. Survey points "
-        "are interpolated on triangles; outside them, a node takes the level of the nearest "
+        "and contour lines are interpolated on triangles; outside them, "
+        "a node takes the level of the nearest "
         "point within reach.\n"
         "Nodes for which nothing is found are listed, and are never set to 0. Reservoirs and "
         "tanks are left as they are."
     ),
     declared=(
         *NETWORK,
-        RASTER,
         Parameter("POINTS", "layer", "survey", N_("Survey points"), of="point table"),
+        Parameter("CONTOURS", "layer", "contours", N_("Contour lines"), of="line"),
         _ONLY_MISSING,
         _UNIT,
         _FILL_GAPS,

@@ -1,6 +1,6 @@
 """Shares demand among the nodes, by the method the user chose."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -10,62 +10,28 @@ import shapely
 
 from ..advice import with_flag
 from ..columns import Array, numbers, positions, texts
-from ..geometry import Plane, point_xy
 from ..i18n import _
+from ..io.assemble.customer_layer import read_customers
 from ..io.assemble.side_layers import read_side_layer
-from ..io.table import ReadOptions, Source
-from ..network.build.connect import nearest
+from ..network.marks import with_marks
 from ..network.model import Network, arranged, is_kind, true_shapes
+from ..network.patterns import complete_patterns
 from ..network.transit import Service, service
-from ..problems import Log, listed
-from ..progress import Progress, part
-from ..units import M2_PER_HA
-from .bisector import bisect, polygons_only, service_areas
+from ..problems import DataError, Log, listed
+from ..progress import Progress, silent
+from ..questions import Doubt, as_number, settle
+from .by_pattern import loads, patterns_of
+from .customers import Draws, as_layer, at_nodes, draws_of, report_far, tie
 from .inflows import warn_of_inflows
 from .kinds import KINDS, parts_of, tells_kind, with_added
 from .length import served_lengths_m
 from .peaks import peaking_once
-from .zones import USUAL_ALLOWANCE_LPD, Amounts, has_values, zone_amounts
+from .placing import Placer
+from .sources import METHODS, CountedDemand, Demand, replaces_own
+from .zones import Amounts, has_values, zone_amounts
 
-METHODS = ("table", "bisector", "length")
-_FAR_M = 1_000
-"""Seguia's choice: a zone or a facility this far from every node is probably misplaced."""
-_TOO_FAR_M = 50_000
-"""Seguia's choice: beyond any town's width, so the layer is in the wrong place or CRS."""
 _NAMED = 20
 """Seguia's choice: the nodes that one line of the log names."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Demand:
-    """Where the demand comes from."""
-
-    allocation: str | None = None
-    """"table", "bisector" or "length". By default bisector with zones, length with only a total."""
-    zones: Source | None = None
-    """Polygons with a demand, a population or a density; with none of these, a boundary."""
-    facilities: Source | None = None
-    """Points with a demand, which comes on top of the rest."""
-    total_ls: float | None = None
-    """If given, the zones' or the table's values serve only as proportions."""
-    allowance_lpd: float = USUAL_ALLOWANCE_LPD
-    """Litres per person and day."""
-    keep_existing: bool = False
-    """Add to the nodes' own demands instead of replacing them."""
-    demand_kind: str | None = None
-    """"average-day", "peak-day" or "peak-hour": what the demands are that do not tell it."""
-    reading: ReadOptions = field(default_factory=ReadOptions)
-
-    @property
-    def method(self) -> str:
-        """The allocation that applies."""
-        usual = "table" if self.total_ls is None else "length"
-        return self.allocation or ("bisector" if self.zones is not None else usual)
-
-
-def replaces_own(demand: Demand) -> bool:
-    """Whether the demands that come out owe nothing to those that the nodes had."""
-    return demand.method != "table" and not demand.keep_existing
 
 
 class Allocator:
@@ -77,13 +43,39 @@ class Allocator:
         self.unallocated_ls = 0.0
         self._kinds: dict[str, Array] = {}
         """By node, the flows from the zones that tell their kind."""
-        self._zones, self._facilities = (
+        self._loads: list[pd.DataFrame] = []
+        self._tied: gpd.GeoDataFrame | None = None
+        self._zones, self._facilities, self._barriers = (
             None
             if source is None
             else read_side_layer(source, role, network.nodes, demand.reading, log)
-            for role, source in (("zones", demand.zones), ("facilities", demand.facilities))
+            for role, source in (
+                ("zones", demand.zones),
+                ("facilities", demand.facilities),
+                ("barriers", demand.barriers if demand.method == "bisector" else None),
+            )
         )
+        if self._facilities is not None:
+            self._facilities = self._with_patterns(self._facilities, "facilities")
+        self._customers, self._draws = self._read_customers()
+        self._counted = _counted_customers(network, demand)
         self._check()
+
+    def _with_patterns(self, rows: gpd.GeoDataFrame, role: str) -> gpd.GeoDataFrame:
+        names = patterns_of(rows, role, self._network, self._demand.reading, self._log)
+        return rows.assign(pattern=names)
+
+    def _read_customers(self) -> tuple[gpd.GeoDataFrame | None, Draws | None]:
+        demand, has_total = self._demand, self._demand.total_ls is not None
+        if demand.method != "customers" or demand.customers is None:
+            return None, None
+        rows = read_customers(
+            demand.customers, self._network, demand.reading, self._log, has_total=has_total
+        )
+        if rows is None:
+            return None, None
+        draws = draws_of(rows, demand.allowance_lpd, demand.reading, self._log, has_total=has_total)
+        return self._with_patterns(rows, "customers"), draws
 
     def _check(self) -> None:
         demand, log = self._demand, self._log
@@ -91,6 +83,7 @@ class Allocator:
             ("allocation", demand.method in METHODS),
             ("demand_kind", demand.demand_kind in (None, *KINDS)),
             ("total_ls", demand.total_ls is None or 0 <= demand.total_ls < np.inf),
+            ("customer_reach_m", 0 < demand.customer_reach_m < np.inf),
             ("allowance_lpd", 0 < demand.allowance_lpd < np.inf),
         ):
             if not is_valid:
@@ -98,7 +91,19 @@ class Allocator:
                 log.error(
                     "option", text.format(name=name, value=getattr(demand, name)), _("Correct it.")
                 )
-        if demand.method == "table" and demand.zones is not None:
+        for name, is_unused in (
+            (_("customers"), demand.customers is not None and demand.method != "customers"),
+            (_("barriers"), demand.barriers is not None and demand.method != "bisector"),
+            (_("zones"), demand.zones is not None and demand.method == "customers"),
+        ):
+            if is_unused:
+                log.warn(
+                    "ignored", _("This allocation does not use the {layer}.").format(layer=name)
+                )
+        if demand.method == "customers":
+            if demand.customers is None:
+                log.error("no-demand", _("There is no demand to allocate."), _("Give customers."))
+        elif demand.method == "table" and demand.zones is not None:
             log.warn("ignored", _("The zones are not used, as the demands come from the table."))
         elif demand.method != "table" and demand.total_ls is None:
             if demand.zones is None:
@@ -119,14 +124,20 @@ class Allocator:
                 )
         if self._facilities is not None:
             empty = self._facilities[np.isnan(numbers(self._facilities, "demand_ls"))]
-            log.each(
-                "error",
-                "missing-value",
-                empty,
-                _("It has no demand."),
-                _("Fill it in."),
-                field="demand_ls",
-            )
+            if len(empty):
+                doubt = Doubt(
+                    code="missing-value",
+                    text=_("It has no demand."),
+                    rows=empty,
+                    role="facilities",
+                    field="demand_ls",
+                    proposed="0",
+                    proposal=_("none"),
+                    number="L/s",
+                    is_assumable=len(empty) < len(self._facilities),
+                )
+                flow = as_number(settle(doubt, demand.reading, log))
+                self._facilities["demand_ls"] = numbers(self._facilities, "demand_ls", flow)
         if demand.method == "bisector" or demand.facilities is not None:
             nodes = self._network.nodes
             log.each(
@@ -168,54 +179,91 @@ class Allocator:
 
     def allocate(self, progress: Progress) -> Network:
         """The network with its new demands, to which no peak is applied twice."""
-        shared = peaking_once(self._shared(progress), self._log)
+        shared = self._shared(progress)
+        if shared.tables.get("demands") is not self._network.tables.get("demands"):
+            shared = complete_patterns(shared, self._log)
+        shared = with_marks(peaking_once(shared, self._log), self._log)
         warn_of_inflows(self._network, shared, self._log)
         return shared
 
     def _shared(self, progress: Progress) -> Network:
         network, demand = self._network, self._demand
         if demand.method == "table" and demand.total_ls is None and self._facilities is None:
-            return network
-        nodes, tables = network.nodes, dict(network.tables)
-        self._plane = Plane(nodes.crs, true_shapes(nodes))
-        self._xy = self._plane.xy(point_xy(true_shapes(nodes)))
-        own, extra = numbers(nodes, "demand_ls", 0), network.table("demands")
-        rows = positions(nodes["id"], extra["node"])
+            return network if self._counted is None else replace(network, customers=self._counted)
+        self._placer = Placer(network, self._serving, self._log)
+        nodes, extra = network.nodes, network.table("demands")
+        own, rows = numbers(nodes, "demand_ls", 0), positions(nodes["id"], extra["node"])
         further = np.bincount(rows[rows >= 0], extra["demand_ls"][rows >= 0], minlength=len(own))
-        columns, shared = {}, np.zeros(len(own))
+        columns, customers = {}, network.customers if self._counted is None else self._counted
         if demand.method == "table":
             kept = self._scaling(own.sum() + extra["demand_ls"].sum())
-            if len(extra):
-                tables["demands"] = extra.assign(demand_ls=extra["demand_ls"] * kept)
         else:
-            columns = (
-                self._by_bisector(progress) if demand.method == "bisector" else self._by_length()
-            )
-            shared, kept = columns["demand_ls"], 1.0 if demand.keep_existing else 0.0
+            columns, kept = self._by_method(progress), 1.0 if demand.keep_existing else 0.0
             nodes = nodes.drop(columns=["area_ha", "population"], errors="ignore")
-            if not demand.keep_existing and (own.any() or "demands" in tables):
-                tables.pop("demands", None)
+            if not demand.keep_existing and (own.any() or len(extra)):
                 self._log.note(_("The nodes' own demands are replaced."))
-        facilities = self._of_facilities()
-        if demand.method != "table" or self._facilities is not None:
-            self._report_service(shared + facilities)
-        columns["demand_ls"] = shared + own * kept + facilities
-        at_points = facilities + (own + further) * kept * numbers(nodes, "point_pct", 0) / 100
-        nodes = nodes.drop(columns="point_pct", errors="ignore")
-        junctions = is_kind(nodes, "junction")
+        if customers is not None:
+            customers = customers.assign(demand_ls=customers["demand_ls"] * kept) if kept else None
+        at_facilities = self._of_facilities()
+        at_points = pd.concat([*self._loads, at_facilities], ignore_index=True).fillna(0.0)
+        plain, timed = at_points[at_points["pattern"] == ""], at_points[at_points["pattern"] != ""]
+        shared = columns.get("demand_ls", 0.0)
+        whole = shared + self._by_node(at_points)
+        if demand.method in ("bisector", "length") or self._facilities is not None:
+            self._report_service(shared + self._by_node(at_facilities))
+        columns["demand_ls"] = shared + own * kept + self._by_node(plain)
+        point_ls = self._by_node(at_facilities)
+        point_ls += (own + further) * kept * numbers(nodes, "point_pct", 0) / 100
+        nodes, junctions = (
+            nodes.drop(columns="point_pct", errors="ignore"),
+            is_kind(nodes, "junction"),
+        )
         nodes = nodes.assign(**{k: np.where(junctions, v, np.nan) for k, v in columns.items()})
-        if at_points.any():
-            whole = numbers(nodes, "demand_ls") + further * kept
-            nodes = nodes.assign(point_pct=100 * at_points / np.where(whole > 0, whole, np.nan))
+        if point_ls.any():
+            whole += (own + further) * kept
+            nodes = nodes.assign(point_pct=100 * point_ls / np.where(whole > 0, whole, np.nan))
         if self.service_areas is not None:
             areas = self.service_areas.assign(**{name: nodes[name] for name in ("id", *columns)})
             self.service_areas = arranged(areas[areas.geometry.notna()], "service_areas")
-        allocated = replace(network, nodes=arranged(nodes, "nodes"), tables=tables)
+        self.unallocated_ls += self._placer.unplaced_ls
+        earlier = extra[:0] if replaces_own(demand) else extra
+        allocated = replace(
+            network,
+            nodes=arranged(nodes, "nodes"),
+            tables=self._tables(earlier.assign(demand_ls=earlier["demand_ls"] * kept), timed),
+            customers=customers if self._tied is None else self._tied,
+        )
+        if "people" in at_points and at_points["people"].any():
+            of_rows = [self._by_node(plain, "people"), np.zeros(len(earlier)), timed["people"]]
+            self._kinds = {"people": np.concatenate(of_rows)}
         if not self._kinds and not tells_kind(network):
             return allocated
         # Demands that are replaced, or scaled to a total, are no longer what they were.
         is_kept = demand.total_ls is None if demand.method == "table" else demand.keep_existing
-        return with_added(allocated, parts_of(network) if is_kept else None, self._kinds)
+        before = replace(network, tables=self._tables(extra, timed.assign(demand_ls=0.0)))
+        return with_added(allocated, parts_of(before) if is_kept else None, self._kinds)
+
+    def _by_node(self, loaded: pd.DataFrame, name: str = "demand_ls") -> Array:
+        rows, amounts = loaded["row"].to_numpy(int), loaded[name].to_numpy(float)
+        return np.bincount(rows, amounts, minlength=len(self._network.nodes)).astype(float)
+
+    def _tables(self, earlier: pd.DataFrame, timed: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """The small tables, with these further demands: the earlier ones, then the new."""
+        tables = {name: rows for name, rows in self._network.tables.items() if name != "demands"}
+        ids = texts(self._network.nodes, "id")[timed["row"].to_numpy(int)]
+        added = timed[["demand_ls", "pattern"]].assign(node=ids)[["node", "demand_ls", "pattern"]]
+        if further := [rows for rows in (earlier, added) if len(rows)]:
+            tables["demands"] = pd.concat(further, ignore_index=True)
+        return tables
+
+    def _by_method(self, progress: Progress) -> dict[str, Array]:
+        if self._demand.method == "length":
+            return self._by_length()
+        if self._demand.method == "customers":
+            return self._by_customers()
+        cells = self._placer.cells(self._zones, self._barriers, self._zone_amounts, progress)
+        self.service_areas, self._kinds = cells.outlines, cells.kinds
+        return cells.columns
 
     def _scaling(self, present_ls: float) -> float:
         total = self._demand.total_ls
@@ -242,7 +290,7 @@ class Allocator:
     def _by_length(self) -> dict[str, Array]:
         total, people, kinds = self._demand.total_ls or 0.0, 0.0, {}
         if self._zones is not None:
-            area_m2 = np.nan_to_num(shapely.area(self._plane.shapes(self._zones.geometry)))
+            area_m2 = np.nan_to_num(shapely.area(self._placer.plane.shapes(self._zones.geometry)))
             amounts = self._zone_amounts(self._zones, area_m2)
             total, people, kinds = amounts.flows_ls.sum(), np.nansum(amounts.people), amounts.kinds
         lengths = served_lengths_m(self._network, self._serving)
@@ -255,125 +303,45 @@ class Allocator:
         self._kinds = {name: flows.sum() * shares for name, flows in kinds.items()}
         return {"demand_ls": total * shares} | ({"population": people * shares} if people else {})
 
-    def _groups(self, rows: gpd.GeoDataFrame) -> list[tuple[Array, Array]]:
-        """For each sector, its rows and the nodes that may serve them."""
-        sectors, of_nodes = texts(rows, "sector"), texts(self._network.nodes, "sector")
-        serving = self._serving
-        if sectors.any() and not of_nodes.any():
-            self._log.warn("ignored", _("Sectors are not used, as the nodes have none."))
-            sectors = np.full(len(rows), "")
-        nodes = np.flatnonzero(serving)
-        nodes_of = pd.Series(nodes).groupby(of_nodes[nodes]).indices
-        return [
-            (members, nodes[nodes_of.get(sector, [])] if sector else nodes)
-            for sector, members in pd.Series(sectors).groupby(sectors).indices.items()
-        ]
-
-    def _report_unplaced(self, rows: gpd.GeoDataFrame, flows: Array, placed: Array) -> None:
-        lost = ~placed & (flows > 0)
-        self.unallocated_ls += flows[lost].sum()
-        self._log.each(
-            "warning",
-            "unallocated",
-            rows[lost],
-            _("Its {flow:g} L/s goes to no node: it has no extent, or no node serves its sector."),
-            _("Check its geometry and its sector."),
-            flow=flows[lost],
-        )
-
-    def _report_far(self, rows: gpd.GeoDataFrame, shapes: Array, nodes: Array) -> None:
-        tree = shapely.STRtree(shapely.points(self._xy[nodes]))
-        near = np.zeros(len(rows), dtype=bool)
-        near[tree.query(shapes, predicate="intersects")[0]] = True
-        (asked, _node), gaps = tree.query_nearest(
-            shapes[~near], return_distance=True, all_matches=False
-        )
-        far = gaps > _FAR_M
-        self._log.each(
-            "error" if not near.any() and (gaps > _TOO_FAR_M).all() else "warning",
-            "far",
-            rows[~near].iloc[asked[far]],
-            _("It lies {km:.1f} km from the nearest node."),
-            _("Check the layer's CRS, or leave out what this network does not serve."),
-            km=gaps[far] / 1000,
-        )
+    def _by_customers(self) -> dict[str, Array]:
+        """Fill `_loads`; the nodes' columns get only the people."""
+        rows, draws, demand = self._customers, self._draws, self._demand
+        if rows is None or draws is None:
+            return {}
+        network, reach_m = self._network, demand.customer_reach_m
+        tied = tie(network, rows, reach_m)
+        report_far(tied, reach_m, self._log)
         self._log.raise_errors()
+        is_near, flows = tied["pipe"].notna().to_numpy(), draws.flows_ls
+        if demand.total_ls is None:
+            self.unallocated_ls += flows[~is_near].sum()
+        else:
+            flows = np.where(is_near, flows * self._scaling(flows[is_near].sum()), 0.0)
+        self._tied = as_layer(tied, flows, draws.people)
+        found = at_nodes(replace(network, customers=self._tied), draws.is_average)
+        self._loads.append(found[found["demand_ls"] != 0])
+        text = _("Demand allocated from {count} customers, to {pipes} pipes.")
+        self._log.note(text.format(count=is_near.sum(), pipes=tied["pipe"].nunique()))
+        if np.isnan(draws.people).all():
+            return {}
+        return {"population": self._by_node(found, "population")}
 
-    def _outline(self) -> gpd.GeoDataFrame:
-        """The nodes' hull with a margin, for when there is no boundary."""
-        lengths = numbers(self._network.links, "length_m")
-        margin = np.nanmedian(lengths) / 2 if np.isfinite(lengths).any() else 50.0
-        text = _(
-            "There is no boundary, so the outline of the nodes is used, with a margin of "
-            "{margin:.0f} m."
+    def _of_facilities(self) -> pd.DataFrame:
+        rows = self._facilities
+        if rows is None:
+            return loads(np.empty(0, int), np.empty(0), np.empty(0, object))
+        nodes = self._placer.nodes_of(rows)
+        placed = nodes >= 0
+        return loads(
+            nodes[placed], numbers(rows, "demand_ls")[placed], texts(rows, "pattern")[placed]
         )
-        self._log.warn(
-            "no-boundary", text.format(margin=margin), _("Give the served area as the zones.")
-        )
-        hull = shapely.multipoints(self._xy[self._serving]).convex_hull.buffer(margin)
-        outline = self._plane.shapes([hull], back=True)
-        return gpd.GeoDataFrame({"id": ["1"], "kind": "zones"}, geometry=outline)
-
-    def _by_bisector(self, progress: Progress) -> dict[str, Array]:
-        zones = self._outline() if self._zones is None else self._zones
-        shapes = self._plane.shapes(zones.geometry).copy()
-        invalid = ~shapely.is_valid(shapes)
-        shapes[invalid] = shapely.make_valid(shapes[invalid])
-        shapes = polygons_only(shapes)
-        area_m2 = np.nan_to_num(shapely.area(shapes))
-        amounts = self._zone_amounts(zones, area_m2)
-        flows, people = amounts.flows_ls, amounts.people
-        count, placed = len(self._xy), np.zeros(len(zones), dtype=bool)
-        demand, population, area = np.zeros((3, count))
-        self._kinds = {name: np.zeros(count) for name in amounts.kinds}
-        outlines = np.full(count, None, dtype=object)
-        groups = self._groups(zones)
-        for done, (members, nodes) in enumerate(groups):
-            rows = members[area_m2[members] > 0]
-            if not len(rows) or not len(nodes):
-                continue
-            self._report_far(zones.iloc[rows], shapes[rows], nodes)
-            step = part(progress, done / len(groups), (done + 1) / len(groups))
-            shares = bisect(self._xy[nodes], shapes[rows], step)
-            placed[rows[shares.zone]] = True
-            demand[nodes] += shares.share_out(flows[rows])
-            for name, of_kind in amounts.kinds.items():
-                self._kinds[name][nodes] += shares.share_out(of_kind[rows])
-            population[nodes] += shares.share_out(np.nan_to_num(people[rows]))
-            served = service_areas(shares, shapes[rows])
-            area[nodes] += shares.spread(np.nan_to_num(shapely.area(served)))
-            outlines[nodes] = _united(outlines[nodes], served[shares.site_of_node])
-        self._report_unplaced(zones, flows, placed)
-        self.service_areas = gpd.GeoDataFrame(
-            geometry=self._plane.shapes(outlines, back=True), crs=self._network.nodes.crs
-        )
-        self._log.note(
-            _("Demand allocated by the bisector method to {count} nodes.").format(
-                count=(area > 0).sum()
-            )
-        )
-        known = population if np.isfinite(people).any() else np.full(count, np.nan)
-        return {"area_ha": area / M2_PER_HA, "population": known, "demand_ls": demand}
-
-    def _of_facilities(self) -> Array:
-        """Each facility goes to the node whose cell holds it, which is the nearest."""
-        demand, facilities = np.zeros(len(self._xy)), self._facilities
-        if facilities is None:
-            return demand
-        flows, points = numbers(facilities, "demand_ls"), self._plane.shapes(facilities.geometry)
-        placed = np.zeros(len(facilities), dtype=bool)
-        for members, nodes in self._groups(facilities):
-            found = nearest(self._xy[nodes], point_xy(points[members]), np.inf)
-            rows = members[found >= 0]
-            self._report_far(facilities.iloc[rows], points[rows], nodes)
-            np.add.at(demand, nodes[found[found >= 0]], flows[rows])
-            placed[rows] = True
-        self._report_unplaced(facilities, flows, placed)
-        return demand
 
 
-def _united(one: Array, other: Array) -> Array:
-    both = ~shapely.is_missing(one) & ~shapely.is_missing(other)
-    united = np.where(shapely.is_missing(one), other, one)
-    united[both] = polygons_only(shapely.union(one[both], other[both]))
-    return united
+def _counted_customers(network: Network, demand: Demand) -> gpd.GeoDataFrame | None:
+    """The customers whom the nodes' demands already hold, tied to their pipes again."""
+    if not isinstance(demand, CountedDemand) or network.customers is not None:
+        return None
+    try:
+        return Allocator(network, demand.counted, Log()).allocate(silent).customers
+    except DataError:
+        return None

@@ -12,13 +12,15 @@ from ..io.formats.fingerprint import file_digest
 from ..io.formats.study_tables import link_to
 from ..io.table import ReadOptions
 from ..network.model import Network
-from ..network.study import DEMAND, LayerLink, Study, Value, overlaid
+from ..network.study import DEMAND, DEMAND_LAYERS, LayerLink, Study, Value, overlaid
+from ..network.topology import drawing_nodes
 from ..network.traces import demand_trace, known, with_traces
 from ..problems import Log
-from .allocation import Demand
+from .sources import CountedDemand, Demand
 
 Settings = Mapping[str, Value]
-_LAYERS = ("zones", "facilities")
+_LAYERS = DEMAND_LAYERS
+_SPREADING = ("zones", "customers")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,15 @@ class DemandPlan:
     acts_on: Settings
     study: Study
     """The study of the network that comes out."""
+
+    @property
+    def counted(self) -> Settings:
+        """What the nodes' demands were made with, if that was customers who can be read again."""
+        applied, link = self.study.applied, self.study.applied.get("customers")
+        if _spreads(self.acts_on) or not isinstance(link, LayerLink) or not is_at_hand(link):
+            return {}
+        names = ("customers", "customer_reach_m", "total_ls", "allowance_lpd", "allocation")
+        return {name: applied[name] for name in names if name in applied}
 
 
 def is_at_hand(link: LayerLink) -> bool:
@@ -41,8 +52,9 @@ def shares(settings: Settings) -> bool:
 
 
 def _spreads(settings: Settings) -> bool:
-    """Whether they give the nodes new demands, by area or by length."""
-    return settings.get("allocation") != "table" and ("zones" in settings or "total_ls" in settings)
+    """Whether they give the nodes new demands, by area, by length or by customer."""
+    is_given = not settings.keys().isdisjoint((*_SPREADING, "total_ls"))
+    return settings.get("allocation") != "table" and is_given
 
 
 def _adds(settings: Settings) -> bool:
@@ -85,7 +97,7 @@ def _news(applied: Settings, wanted: Settings, given: Settings) -> dict[str, Val
         # The nodes' demands may have been edited, so these ask for a new sharing as they are.
         or (name in given and name not in ("allowance_lpd", "keep_existing"))
     }
-    if "total_ls" in wanted or "zones" not in wanted:
+    if "total_ls" in wanted or wanted.keys().isdisjoint(_SPREADING):
         news.pop("allowance_lpd", None)  # it plays no part
     return news
 
@@ -159,6 +171,15 @@ def applied_to(network: Network, study: Study) -> Settings:
     return trace.made_with if trace else {}
 
 
+def found_customers(network: Network, settings: Mapping[str, Any]) -> dict[str, LayerLink]:
+    """The customers in the network's own file, if nothing else says where the demand goes."""
+    link = network.study.beside.get("customers")
+    if link is None or any(settings.get(name) is not None for name in (*_SPREADING, "allocation")):
+        return {}
+    has_own = settings.get("total_ls") is None and drawing_nodes(network).any()
+    return {} if has_own else {"customers": link}
+
+
 def plan_demand(network: Network, study: Study, given: Settings, log: Log) -> DemandPlan:
     """A run's settings over the study's, less what the nodes' demands already reflect."""
     wanted = {name: study.settings[name] for name in DEMAND if name in study.settings}
@@ -167,7 +188,18 @@ def plan_demand(network: Network, study: Study, given: Settings, log: Log) -> De
     if is_new and "allocation" not in given and wanted.get("allocation") in ("length", "table"):
         log.note(_("Zones are given, so the study's method of allocation is set aside."))
         del wanted["allocation"]
+    for role, other in (_SPREADING, _SPREADING[::-1]):
+        if role in given and other in wanted.keys() - given.keys():
+            log.note(
+                _("The study's {name} is set aside.").format(
+                    name=getattr(wanted.pop(other), "name", "")
+                )
+            )
+            wanted.pop("allocation", None)
+    if "customers" in given and "allocation" not in given:
+        wanted.pop("allocation", None)
     wanted |= given
+    wanted |= found_customers(network, wanted)
     applied, digests = applied_to(network, study), _digests(wanted)
     if applied:
         acts_on, is_added = _again(applied, wanted, given, _edited(applied, wanted, digests), log)
@@ -193,6 +225,14 @@ def demand_of(settings: Settings, reading: ReadOptions) -> Demand:
         for name, value in settings.items()
     }
     return Demand(**values, reading=reading)
+
+
+def with_counted(demand: Demand, plan: DemandPlan) -> Demand:
+    """A demand that knows the customers whom the nodes already hold."""
+    if not plan.counted:
+        return demand
+    reading = replace(demand.reading, assume=True)  # as the run that shared them out went on
+    return CountedDemand(**vars(demand), counted=demand_of(plan.counted, reading))
 
 
 def study_with(network: Network, demand: Demand) -> Study:

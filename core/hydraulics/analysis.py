@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 
 from ..columns import Array, numbers
-from ..demand.allocation import Allocator, Demand
+from ..demand.allocation import Allocator
 from ..demand.loading import warn_of_average
+from ..demand.sources import Demand
 from ..i18n import _
+from ..network.activity import without_inactive, without_their_rows
 from ..network.checks import check_solvable
+from ..network.marks import is_draft
 from ..network.mentions import with_frames
-from ..network.model import Network
+from ..network.model import Network, is_kind
 from ..network.options import DARCY_WEISBACH, Options
 from ..network.patterns import complete_patterns
-from ..problems import Log, Problem
+from ..problems import Log, Problem, listed
 from ..progress import Progress, part, silent
 from .instant import at_hour, choose_hour, warn_if_peak_is_missed
+from .plausibility import judge_data, judge_results
 from .recording import Simulation
 from .results import Limits, check_limits, with_results, without_results
 from .simulation import Solver, check_size
@@ -49,7 +53,8 @@ def prepared(network: Network, demand: Demand, log: Log, progress: Progress) -> 
 def _prepare(
     network: Network, demand: Demand, log: Log, progress: Progress, *, over_time: bool
 ) -> tuple[Solution, Array]:
-    network = complete_patterns(without_results(network), log)
+    network = without_their_rows(without_inactive(without_results(network), log))
+    network = complete_patterns(network, log)
     ends = check_solvable(network, log, needs_shapes=over_time)
     allocator = Allocator(network, demand, log)
     log.raise_errors()
@@ -59,6 +64,7 @@ def _prepare(
     allocated = allocator.allocate(progress)
     for line in settings_lines(allocated.options):
         log.note(line)
+    judge_data(allocated, log)
     return Solution(allocated, (), allocator.service_areas, allocator.unallocated_ls), ends
 
 
@@ -134,8 +140,28 @@ class Analysis:
     ) -> Solution:
         network = with_results(unsolved.network, simulation, unsolved.limits or Limits())
         _warn_of_results(network, log)
+        judge_results(network, log)
         progress(1.0)
         return replace(unsolved, network=network, problems=tuple(log), _simulation=simulation)
+
+
+def _warn_of_exchange(network: Network, log: Log) -> None:
+    """Assumed levels may make sources fill one another through pipes that are shut in truth."""
+    supplies, junctions = numbers(network.nodes, "supply_ls", 0), is_kind(network.nodes, "junction")
+    filling = np.flatnonzero(~junctions & (supplies < 0))
+    if -supplies[filling].sum() > supplies[junctions].sum() > 0:
+        text = _(
+            "Higher sources send {flow:.3g} L/s into lower ones, which is more than the "
+            "demand: {names}."
+        )
+        names = network.nodes["id"].to_numpy()[filling[np.argsort(supplies[filling])]]
+        cure = _(
+            "Check their levels, and look for a float valve, a closed valve or a pump that is "
+            "missing."
+        )
+        log.warn(
+            "exchange", text.format(flow=-supplies[filling].sum(), names=listed(names, 3)), cure
+        )
 
 
 def _warn_of_results(network: Network, log: Log) -> None:
@@ -144,6 +170,8 @@ def _warn_of_results(network: Network, log: Log) -> None:
     if not asks and "demands" not in network.tables:
         text = _("No node has a demand, so these are the pressures with no water used.")
         log.warn("no-demand", text, _("Fill in the demands, or give zones or a total demand."))
+    if is_draft(network) and not options.duration_h:
+        _warn_of_exchange(network, log)
     if options.quality != "none" and not options.duration_h:
         log.note(_("Water quality is computed only in an extended-period simulation."))
     if "rules" in network.tables and not options.duration_h:

@@ -10,7 +10,7 @@ from ..demand.loading import warn_of_average
 from ..demand.peaks import as_drawn
 from ..i18n import _
 from ..network.model import Network, is_kind, link_ends
-from ..network.patterns import Demands, pattern_hours
+from ..network.patterns import Demands, Factors, pattern_hours
 from ..network.tanks import held, movable, shapeless
 from ..network.topology import demand_sign, joined_to
 from ..problems import Log, aside, listed
@@ -155,5 +155,9 @@ def flattened(instant: Network) -> Network:
         pattern=np.where(junctions, "", texts(nodes, "pattern")),
     )
     tables = {name: rows for name, rows in instant.tables.items() if name != "demands"}
-    flat = replace(instant, nodes=nodes, tables=tables).with_options(peak_factor=1.0, pattern="")
-    return as_drawn(flat)
+    if (customers := instant.customers) is not None:
+        factors = Factors(instant, texts(customers, "pattern", instant.options.pattern)).at(0)
+        flows = numbers(customers, "demand_ls") * factors * instant.options.peak_factor
+        customers = customers.assign(demand_ls=flows, pattern=None)
+    flat = replace(instant, nodes=nodes, tables=tables, customers=customers)
+    return as_drawn(flat.with_options(peak_factor=1.0, pattern=""))

@@ -11,6 +11,7 @@ from ..i18n import _
 from ..network import schema
 from ..network.model import Network, arranged, is_kind
 from ..problems import Log
+from .at_customers import with_pressures
 from .recording import Simulation
 
 SERIES_WIDTH = 6
@@ -89,7 +90,8 @@ def with_results(network: Network, run: Simulation, limits: Limits) -> Network:
     """The network with each feature's values at its worst moment, and its verdict."""
     nodes = arranged(network.nodes, "nodes", _node_results(network, run, limits))
     links = arranged(network.links, "links", _link_results(network, run, limits))
-    return replace(network, nodes=nodes, links=links)
+    customers = with_pressures(network, run, limits.min_pressure_m, limits.max_pressure_m)
+    return replace(network, nodes=nodes, links=links, customers=customers)
 
 
 def _at(series: Array, steps: Array) -> Array:

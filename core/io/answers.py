@@ -10,6 +10,7 @@ from ..i18n import _
 from ..network import schema
 from ..network.study import Answer, LayerLink
 from ..problems import Log
+from ..questions import plain
 from .table import ReadOptions, Table
 
 OF_ANY_LAYER: dict[str, type] = {"decimal": str, "encoding": str}
@@ -25,7 +26,7 @@ OF_PIPES: dict[str, type] = {
 READING = OF_ANY_LAYER | OF_PIPES | {"crs": str}
 """The answers that are reading options. Any other is a field's column and unit."""
 ALL_LAYERS = ""
-"""The role under which the CRS of layers that state none is kept."""
+"""The role under which the meanings of words are kept, and the CRS of layers that state none."""
 
 Answers = Mapping[tuple[str, str], Answer]
 
@@ -37,6 +38,10 @@ class StudiedOptions(ReadOptions):
     answers: Answers = field(default_factory=dict)
     given: Collection[str] = ()
     """The options that were given to this run, and so win."""
+    given_values: Mapping[str, str] = field(default_factory=dict)
+    """Those of `values` that were given to this run."""
+    is_timed: bool = False
+    """Whether the run is over time, so that tanks need their shapes."""
     opened: dict[str, tuple[ReadOptions, bool]] = field(default_factory=dict)
     """By role, what the run stated for each layer that it read, and whether that is Seguia's."""
 
@@ -46,7 +51,26 @@ def studied(answers: Answers, **given: Any) -> StudiedOptions:
     values = dict(given)
     if "crs" not in given and (ALL_LAYERS, "crs") in answers:
         values["crs"] = answers[ALL_LAYERS, "crs"].value
-    return StudiedOptions(**values, answers=answers, given=set(given))
+    told = {plain(key): meaning for key, meaning in given.get("values", {}).items()}
+    kept = {name: str(one.value) for (_layer, name), one in answers.items() if is_meaning(name)}
+    values["values"] = {key: meaning for key, meaning in kept.items() if plain(key) not in told}
+    values["values"] |= given.get("values", {})
+    return StudiedOptions(
+        **values, answers=answers, given=set(given), given_values=given.get("values", {})
+    )
+
+
+def is_meaning(name: str) -> bool:
+    """Whether an answer is the meaning of a word, named "FIELD:WORD"."""
+    return ":" in name
+
+
+def values_for(options: ReadOptions, *, is_written: bool) -> Mapping[str, str]:
+    """The meanings of a layer's words. Those of the study were said of the user's layers, and not
+    of the ones that Seguia wrote from them."""
+    if is_written and isinstance(options, StudiedOptions):
+        return options.given_values
+    return options.values
 
 
 def encoding_for(options: ReadOptions, role: str) -> str | None:
@@ -57,7 +81,7 @@ def encoding_for(options: ReadOptions, role: str) -> str | None:
     return options.encoding or (str(answer.value) if answer else None)
 
 
-def _is_own(table: Table) -> bool:
+def is_written(table: Table) -> bool:
     """Whether a layer has all the fields that Seguia writes. What was said of the user's layer,
     such as that its diameters are nominal, is not true of the one that Seguia made from it."""
     return any(
@@ -70,7 +94,7 @@ def for_layer(options: ReadOptions, role: str, table: Table, log: Log) -> ReadOp
     """The options for one layer, with the study's answers that bear on it."""
     if not isinstance(options, StudiedOptions):
         return options
-    is_own = _is_own(table)
+    is_own = is_written(table)
     options.opened[role] = options, is_own
     fields, units = dict(options.fields), dict(options.units)
     changes: dict[str, Any] = {}
@@ -129,6 +153,9 @@ def heard(options: StudiedOptions, links: Mapping[str, LayerLink], log: Log) -> 
                 if not unit and earlier and earlier.value == columns[name]:
                     unit = earlier.unit
                 answers[role, name] = Answer(columns[name], unit, is_own)
+    spelled = {plain(name): name for _layer, name in options.answers if is_meaning(name)}
+    for key, meaning in options.given_values.items():
+        answers[ALL_LAYERS, spelled.get(plain(key), key)] = Answer(meaning)
     if "crs" in options.given:
         answers[ALL_LAYERS, "crs"] = Answer(crs_text(options.crs))
     return dict(sorted(answers.items()))

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
 
+from ..columns import Array
 from ..geometry import CrsLike
 from ..i18n import _
 from ..problems import refusal
@@ -32,6 +34,20 @@ class Table:
     path: Path | None = None
     keys: Sequence[int] = ()
     """What identifies each row where it came from, such as QGIS's feature ids."""
+
+    title: str = ""
+    """The layer's own name in its file."""
+    says: str = ""
+    """What that name says of all its features, such as "planned" or "service"."""
+
+    def part(self, kept: Array) -> "Table":
+        """The table with only some of its rows."""
+        return replace(
+            self,
+            cells=self.cells[kept].reset_index(drop=True),
+            shapes=self.shapes[kept].reset_index(drop=True),
+            keys=list(compress(self.keys, kept)),
+        )
 
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Table
@@ -80,3 +96,9 @@ class ReadOptions:
     tolerance_m: float = 0.5
     drop_abandoned: bool = False
     drop_service_lines: bool = False
+    values: Mapping[str, str] = field(default_factory=dict)
+    """What a word in a column means, keyed "FIELD:WORD". These also answer the questions."""
+    assume: bool = False
+    """Take the proposed answer to each open question; the result is then a draft."""
+    raster: str | os.PathLike[str] | None = None
+    """The file of a raster with ground levels, for nodes and customers that have none."""

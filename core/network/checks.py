@@ -1,13 +1,17 @@
 """What must hold before a network goes to the engine."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ..advice import with_flag
 from ..columns import Array, is_one_of, numbers, texts
-from ..i18n import N_, _
-from ..problems import Log, Severity
+from ..i18n import _
+from ..problems import Log
+from ..questions import Doubt, ask
 from . import schema
+from .gaps import link_gaps, node_gaps, source_doubt
 from .model import Network, is_kind, link_ends
 from .options import check_options
 from .table_checks import check_tables
@@ -15,17 +19,6 @@ from .topology import degrees, joined_to, passable
 
 _LARGEST = 1e9
 """Seguia's choice: beyond any real value in any field, so it is a mistake or a placeholder."""
-_NEEDED = {
-    "junction": {"elev_m": N_("It has no elevation.")},
-    "reservoir": {"head_m": N_("It has no water level.")},
-    "tank": {"elev_m": N_("It has no elevation."), "level_m": N_("It has no water depth.")},
-    "pipe": {
-        "diam_mm": N_("It has no diameter."),
-        "length_m": N_("It has no length, and none can be measured."),
-        "roughness": N_("It has no roughness."),
-    },
-    "valve": {"diam_mm": N_("It has no diameter.")},
-}
 
 
 def check_ids(network: Network, log: Log) -> None:
@@ -63,69 +56,52 @@ def check_solvable(
     _check_sources(network, ends, log)
     check_tables(network, log)
     _check_devices(network, ends, log)
-    _check_tanks(network, log, needs_shapes=needs_shapes and network.options.duration_h > 0)
-
-    _check_needed(network, ends, log, everywhere=everywhere)
+    over_time = needs_shapes and network.options.duration_h > 0
+    _check_needed(network, ends, log, everywhere=everywhere, over_time=over_time)
     return ends
 
 
-def _check_needed(network: Network, ends: Array, log: Log, *, everywhere: bool) -> None:
-    nodes, gaps = network.nodes, []
-    for kind, needed in _NEEDED.items():
-        rows = nodes if kind in schema.NODE_KINDS else network.links
-        these = is_kind(rows, kind)
-        for field, text in needed.items():
-            if (empty := these & np.isnan(numbers(rows, field))).any():
-                gaps.append((rows, kind, field, text, empty))
-    if not gaps:
+def _check_needed(
+    network: Network, ends: Array, log: Log, *, everywhere: bool, over_time: bool
+) -> None:
+    """Ask for what is missing. Where no water can go, that is only a warning."""
+    nodes, links = network.nodes, network.links
+    has_ground = bool(np.isfinite(numbers(nodes, "elev_m")).any())
+    gaps = [*node_gaps(network, has_ground=has_ground, over_time=over_time), *link_gaps(network)]
+    no_roughness = is_kind(links, "pipe") & np.isnan(numbers(links, "roughness"))
+    text, cure = _("It has no roughness."), _("Fill it in.")
+    if no_roughness.any() and not log.of("error"):
+        log.each("error", "missing-value", links[no_roughness], text, cure, field="roughness")
+    if not gaps or log.refused & {"nodes", "pipes"}:
         return
     fed = np.append(joined_to(~is_kind(nodes, "junction"), ends[passable(network, ends)]), False)
     if everywhere:
         fed[:-1] |= degrees(len(nodes), ends) > 0
     if log.of("error"):
         fed[:] = True
-    for rows, kind, field, text, empty in gaps:
-        matters = fed[:-1] if rows is nodes else fed[ends].all(axis=1)
-        _report_missing(rows, kind, field, _(text), (empty, matters), log)
+    for doubt, where in gaps:
+        is_node = doubt.role in ("nodes", "reservoirs", "tanks")
+        matters = fed[:-1] if is_node else fed[ends].all(axis=1)
+        if doubt.code != "missing-value" or matters[where].any():
+            ask(_with_causes(doubt, log), log)
+        else:
+            log.each("warning", doubt.code, doubt.rows, doubt.text, cure, field=doubt.field)
 
 
-def _how_to_fill(field: str) -> str:
-    if field == "elev_m":
-        return with_flag(_("Fill it in, or run “Set elevations”."), "seguia set-elevations")
-    if field == "diam_mm":
-        cure = _("Fill it in, or set the diameter of pipes that have none.")
-        return with_flag(cure, "--default-diameter")
-    return _("Fill it in.")
-
-
-def _report_missing(
-    rows: pd.DataFrame, kind: str, field: str, text: str, where: tuple[Array, Array], log: Log
-) -> None:
-    empty, matters = where
-    origin, cure = log.origins.get(kind), _how_to_fill(field)
-    if origin and f"{origin.layer}.{field}" in log.refused:
-        return
-    if origin and field not in origin.columns and empty.sum() == is_kind(rows, kind).sum() > 3:
-        mapping = _("If a column holds it, name it for {field} in the field mapping.")
-        cure += " " + with_flag(mapping.format(field=field), f"--field {field}=" + _("COLUMN"))
-        log.error("missing-field", _("No column gives it."), cure, origin.layer, field)
-        return
-    created = np.asarray(rows["id"].isin(log.created)) & (kind == "junction")
-    severities: tuple[tuple[Severity, Array], ...] = (("error", matters), ("warning", ~matters))
-    for severity, these in severities:
-        log.each(severity, "missing-value", rows[empty & these & ~created], text, cure, field=field)
-        made = rows[empty & these & created]
-        log.each(
-            severity,
-            "missing-value",
-            made,
-            _("Pipe {pipe} ends where no node lies; the node created there has no elevation."),
-            with_flag(
-                _("Add the node, extend the pipe to one, or raise the tolerance."), "--tolerance"
-            ),
-            field=field,
-            pipe=[log.created[name] for name in made["id"]],
+def _with_causes(doubt: Doubt, log: Log) -> Doubt:
+    """A question about a missing value, with what may have led to it."""
+    origin, first = log.origins.get(doubt.rows["kind"].iloc[0]), doubt.rows["id"].iloc[0]
+    if doubt.role == "nodes" and first in log.created:
+        text = _("Pipe {pipe} ends where no node lies; the node created there has no elevation.")
+        cure = _("Or add the node, extend the pipe to one, or raise the tolerance.")
+        return replace(
+            doubt, text=text.format(pipe=log.created[first]), cure=with_flag(cure, "--tolerance")
         )
+    if doubt.role == "nodes" and origin and origin.columns and doubt.field not in origin.columns:
+        cure = _("If a column holds it, name it for {field} in the field mapping.")
+        cure = with_flag(cure.format(field=doubt.field), f"--field {doubt.field}=" + _("COLUMN"))
+        return replace(doubt, cure=f"{doubt.cure} {cure}")
+    return doubt
 
 
 def _check_values(rows: pd.DataFrame, fields: dict[str, schema.Field], log: Log) -> None:
@@ -183,7 +159,10 @@ def _check_ends(network: Network, ends: Array, log: Log) -> None:
 
 def _check_sources(network: Network, ends: Array, log: Log) -> None:
     sources = ~is_kind(network.nodes, "junction")
-    if not sources.any() and not log.refused & {"nodes", "reservoirs", "tanks"}:
+    if not sources.any() and not log.refused & {"nodes", "pipes", "reservoirs", "tanks"}:
+        if doubt := source_doubt(network, log):
+            ask(doubt, log)
+            return
         cure = _("Give a layer of reservoirs, or set a node's kind to reservoir, with its head_m.")
         origin = log.origins.get("junction")
         text = _("The network has no source: no reservoir and no tank.")
@@ -201,57 +180,17 @@ def _check_devices(network: Network, ends: Array, log: Log) -> None:
     if not is_device.any():
         return
     links, ends = network.links[is_device], ends[is_device]
-    pumps, valves = is_kind(links, "pump"), is_kind(links, "valve")
-    types, no_curve = texts(links, "valve_type"), texts(links, "curve") == ""
+    valves, types = is_kind(links, "valve"), texts(links, "valve_type")
     regulating = valves & np.isin(types, ("prv", "psv", "fcv"))
-    at_source = np.append(~is_kind(network.nodes, "junction"), False)[ends].any(axis=1)
     held = np.where(types == "prv", ends[:, 1], np.where(types == "psv", ends[:, 0], -1))
     fed_by = np.where(types == "psv", ends[:, 1], np.where(types == "prv", ends[:, 0], -1))
     clash = (held >= 0) & np.asarray(pd.Series(held).duplicated(keep=False))
     for kind, end in (("prv", 0), ("psv", 1)):
         clash |= (types == kind) & np.isin(fed_by, held[types == kind])
         clash |= (types == "fcv") & np.isin(ends[:, end], held[types == kind])
-    no_setting = (types != "gpv") & np.isnan(numbers(links, "setting"))
-    fill = _("Fill it in.")
-    for where, field, text, cure in (
-        (
-            pumps & no_curve & np.isnan(numbers(links, "power_kw")),
-            "curve",
-            _("It has neither a curve nor a power."),
-            fill,
-        ),
-        (valves & (types == ""), "valve_type", _("It has no type."), fill),
-        (
-            valves & no_setting & (texts(links, "status", "active") == "active"),
-            "setting",
-            _("It has no setting."),
-            fill,
-        ),
-        (valves & (types == "gpv") & no_curve, "curve", _("It has no head-loss curve."), fill),
-        (
-            regulating & at_source,
-            "",
-            _("EPANET cannot join this type of valve straight to a source."),
-            _("Put a short pipe between them."),
-        ),
-        (
-            regulating & clash,
-            "",
-            _("EPANET cannot join it straight to another regulating valve."),
-            _("Put a short pipe between them."),
-        ),
-    ):
-        log.each("error", "device", links[where], text, cure, field=field)
-
-
-def _check_tanks(network: Network, log: Log, *, needs_shapes: bool) -> None:
-    tanks = network.nodes[is_kind(network.nodes, "tank")]
-    level, top = numbers(tanks, "level_m"), numbers(tanks, "max_lev_m")
-    outside = (level < numbers(tanks, "min_lev_m", 0)) | (level > top)
-    text, cure = _("Its water depth is not between its minimum and maximum."), _("Correct it.")
-    log.each("error", "tank", tanks[outside], text, cure, field="level_m")
-    if needs_shapes:
-        shapeless = np.isnan(numbers(tanks, "tank_d_m")) & (texts(tanks, "vol_curve") == "")
-        text = _("An extended-period simulation needs it, to fill and empty the tank.")
-        for field, where in (("tank_d_m", shapeless), ("max_lev_m", np.isnan(top))):
-            log.each("error", "tank", tanks[where], text, _("Fill it in."), field=field)
+    text, cure = _("It has no type."), _("Fill it in.")
+    log.each("error", "device", links[valves & (types == "")], text, cure, field="valve_type")
+    text = _("EPANET cannot join it straight to another regulating valve.")
+    log.each(
+        "error", "device", links[regulating & clash], text, _("Put a short pipe between them.")
+    )

@@ -32,6 +32,10 @@ class Network:
     options: Options = field(default_factory=Options)
     study: Study = field(default_factory=Study, repr=False)
     """The criteria, demand settings, answers and notes that are stored with it."""
+    customers: gpd.GeoDataFrame | None = field(default=None, repr=False)
+    """Who hangs on which pipe, if the demands came from customers."""
+    inactive: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict, repr=False)
+    """The "nodes" and "links" that are left out of every run, and kept in what is written."""
 
     def table(self, name: str) -> pd.DataFrame:
         """A small table with all its columns, empty if the network has none."""

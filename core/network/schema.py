@@ -8,6 +8,7 @@ from ..i18n import N_
 NODE_KINDS = ("junction", "reservoir", "tank")
 LINK_KINDS = ("pipe", "pump", "valve")
 VALVE_TYPES = ("prv", "psv", "pbv", "fcv", "tcv", "gpv")
+PIPE_ROLES = ("distribution", "transmission", "service")
 MATERIALS = (
     "hdpe",
     "pvc",
@@ -37,6 +38,11 @@ WORDS = {
     "fcv": N_("Flow control"),
     "tcv": N_("Throttle"),
     "gpv": N_("General purpose"),
+    "distribution": N_("Distribution pipe"),
+    "transmission": N_("Transmission main"),
+    "service": N_("Service line"),
+    "inactive": N_("Inactive"),
+    "far": N_("Out of reach"),
     "hdpe": N_("HDPE"),
     "pvc": N_("PVC"),
     "ductile iron": N_("Ductile iron"),
@@ -136,6 +142,8 @@ _COMMON = (
     Field("tag", N_("Tag"), "text"),
     _DESCRIPTION,
     Field("schematic", N_("Position is schematic"), "flag"),
+    Field("active", N_("Active"), "flag"),
+    Field("assumed", N_("Fields that were assumed"), "text"),
 )
 
 NODES = by_name(
@@ -227,6 +235,7 @@ LINKS = by_name(
     Field("minor_loss", N_("Minor loss coefficient"), kinds=_PIPE + _VALVE, sign="not negative"),
     Field("status", N_("Status"), "text", choices=("open", "closed", "cv", "active"), always=True),
     Field("sides", N_("Sides served"), kinds=_PIPE, sign="not negative"),
+    Field("pipe_role", N_("Role"), "text", kinds=_PIPE, choices=PIPE_ROLES),
     Field("bulk_coef", N_("Bulk reaction (per day)"), kinds=_PIPE),
     Field("wall_coef", N_("Wall reaction"), kinds=_PIPE),
     Field("curve", N_("Curve"), "text", kinds=_PUMP + _VALVE),
@@ -267,7 +276,7 @@ _QUALITY = Field("quality", N_("Water quality"))
 NODE_RESULTS = by_name(
     Field("press_m", N_("Pressure (m)")),
     Field("supply_ls", N_("Supply (L/s)")),
-    Field("verdict", N_("Verdict"), "text", choices=_VERDICTS),
+    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "inactive")),
     Field("press_min", N_("Minimum pressure (m)")),
     Field("t_min_h", N_("Time of minimum pressure (h)")),
     Field("press_max", N_("Maximum pressure (m)")),
@@ -282,7 +291,7 @@ LINK_RESULTS = by_name(
     Field("veloc_ms", N_("Velocity (m/s)")),
     Field("hloss_m", N_("Head loss (m)")),
     Field("hloss_mkm", N_("Unit head loss (m/km)")),
-    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "closed", "warning")),
+    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "closed", "warning", "inactive")),
     Field("veloc_max", N_("Maximum velocity (m/s)")),
     Field("t_max_h", N_("Time of maximum velocity (h)")),
     _QUALITY,
@@ -298,7 +307,20 @@ ZONES = by_name(
     Field("density", N_("Density (people/ha)"), quantity="density", sign="not negative"),
     _SECTOR,
 )
-FACILITIES = by_name(_ID, _DEMAND, _SECTOR)
+FACILITIES = by_name(_ID, _DEMAND, _SECTOR, _PATTERN)
+CUSTOMERS = by_name(
+    _ID,
+    Field("pipe", N_("Pipe"), "text"),
+    Field("along_pct", N_("Place along the pipe (%)")),
+    Field("gap_m", N_("Distance to the pipe (m)")),
+    _DEMAND,
+    _POPULATION,
+    Field("category", N_("Demand category"), "text"),
+    _PATTERN,
+    NODES["elev_m"],
+    NODE_RESULTS["press_m"],
+    Field("verdict", N_("Verdict"), "text", choices=(*_VERDICTS, "far")),
+)
 SERVICE_AREAS = by_name(_ID, _AREA, _POPULATION, _DEMAND)
 
 PROBLEMS = by_name(
@@ -360,6 +382,8 @@ LAYERS = {
     "service_areas": SERVICE_AREAS,
     "problems": PROBLEMS,
     "repairs": PROBLEMS,
+    "assumptions": PROBLEMS,
+    "customers": CUSTOMERS,
     "warnings": PROBLEMS | by_name(Field("label", N_("Label"), "text")),
 }
 """Every field of every layer that Seguia writes."""

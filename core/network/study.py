@@ -38,6 +38,9 @@ DEMAND: dict[str, type] = {
     "allocation": str,
     "facilities": LayerLink,
     "keep_existing": bool,
+    "customers": LayerLink,
+    "customer_reach_m": float,
+    "barriers": LayerLink,
 }
 OPTIONS: dict[str, type] = {
     "peak_factor": float,
@@ -58,7 +61,8 @@ OPTIONS: dict[str, type] = {
 PEAK: dict[str, type] = {"demand_kind": str, "given_factor": float}
 """What the demands are said to be, and the peak factor that was given for these very demands."""
 SETTINGS = CRITERIA | DEMAND | PEAK | OPTIONS
-APPLIED = DEMAND | {"zones_digest": str, "facilities_digest": str, "added": bool}
+DEMAND_LAYERS = tuple(name for name, kind in DEMAND.items() if kind is LayerLink)
+APPLIED = DEMAND | {f"{role}_digest": str for role in DEMAND_LAYERS} | {"added": bool}
 """What demands were made with: the settings, what their layers held, and whether more was added."""
 
 
@@ -109,6 +113,8 @@ class Study:
     traces: tuple[Trace, ...] = ()
     forgotten: frozenset[str] = frozenset()
     """The settings that it does without, even if the network's own file has them."""
+    beside: Mapping[str, LayerLink] = field(default_factory=dict, compare=False)
+    """By role, the other layers that were found in the network's file. It is not stored."""
 
 
 def overlaid(study: Study, later: Study) -> Study:

@@ -120,6 +120,8 @@ TOOL_LAYERS = {
         _LOST,
         Field("lost_pct", N_("Share of the demand (%)")),
         Field("cut_nodes", N_("Nodes cut off")),
+        Field("customers", N_("Customers cut off")),
+        Field("cut_off", N_("Their ids"), "text"),
         Field("method", N_("Found by"), "text", choices=("graph", "engine", "unsolved")),
     ),
     "residuals": by_name(

@@ -68,8 +68,9 @@ def drawing_nodes(network: Network) -> Array:
     return np.asarray(demand_sign(network, 1) | demand_sign(network, -1))
 
 
-def supplied(network: Network, ends: Array | None = None) -> Array:
-    """Which nodes water can ever reach from a source, given closed and one-way links."""
+def supplied(network: Network, ends: Array | None = None, *, held: bool = True) -> Array:
+    """Which nodes water can ever reach from a source, given closed and one-way links; with `held`,
+    also those that a one-way valve keeps full."""
     nodes, links = network.nodes, network.links
     ends = link_ends(network) if ends is None else ends
     is_open = passable(network, ends)
@@ -78,7 +79,7 @@ def supplied(network: Network, ends: Array | None = None) -> Array:
     one_way |= regulating & ~controlled(network)
     arcs = np.vstack([ends[is_open], ends[is_open & ~one_way][:, ::-1]])
     fed = downstream(~is_kind(nodes, "junction"), arcs)
-    if fed.all():
+    if fed.all() or not held:
         return fed
     # An inflow has a pressure only where it drains to a part that a fixed level holds.
     wells = demand_sign(network, -1) & downstream(fed, arcs[:, ::-1])
@@ -86,8 +87,8 @@ def supplied(network: Network, ends: Array | None = None) -> Array:
     # Behind a one-way valve, a part that asks for nothing stays full, and EPANET gives it a head.
     piece = pieces(len(nodes), ends[is_open & ~fed[ends].any(axis=1)])
     asks = demand_sign(network, 1) | (numbers(nodes, "emitter", 0) > 0)
-    held = ends[is_open & one_way & ~is_kind(links, "pump") & fed[ends[:, 1]], 0]
-    return fed | (np.isin(piece, piece[held]) & ~np.isin(piece, piece[asks]))
+    behind = ends[is_open & one_way & ~is_kind(links, "pump") & fed[ends[:, 1]], 0]
+    return fed | (np.isin(piece, piece[behind]) & ~np.isin(piece, piece[asks]))
 
 
 def serving_nodes(network: Network) -> Array:

@@ -14,13 +14,15 @@ from ..hydraulics.warm import Engines, Warm
 from ..i18n import _
 from ..network.model import Network, is_kind, link_ends
 from ..network.topology import controlled, joined_to
-from ..problems import DataError, Log
+from ..problems import DataError, Log, listed
 from ..progress import Progress
 from .baseline import Baseline
 from .frontage import Frontage, note_frontage
 from .outage import without_links
 from .segments import Segments
 
+_NAMED = 50
+"""Our choice: the customers that one cell names. “Isolate a pipe” lists them all."""
 _STILL_LS, _SHORT_LS = 1e-6, 1e-4
 """Our choice: a flow, and a shortfall, that are within the engine's own error."""
 
@@ -60,6 +62,9 @@ class _Outages:
         self._leaks = numbers(flat.nodes, "emitter", 0).any()
         self.troubles: dict[tuple[int, ...], Sequence[Trouble]] = {}
         """By the links that are out, the pumps and valves that then fail."""
+        self.cut_off: dict[int, tuple[int, str]] = {}
+        """By case, how many customers lose water, and the first of them."""
+        self._names = np.empty(0) if flat.customers is None else texts(flat.customers, "id")
 
     def __call__(self, warm: Warm, case: int) -> tuple[float, int, str]:
         links = np.array([case]) if self._segments is None else self._segments.links_of(case)
@@ -72,6 +77,11 @@ class _Outages:
         if self._frontage is not None:
             along = self._frontage.cut(case, self._base.fed & ~cut)
             lost, demands = along.demand_lost, np.where(self._base.fed, along.demands_ls, 0)
+            if along.customers is not None:
+                self.cut_off[case] = (
+                    len(along.customers),
+                    listed(self._names[along.customers], _NAMED),
+                )
         # What hangs from a single node takes only its own demand with it: that leaves the others
         # more pressure, which they cannot use if they all had their fill.
         held = np.unique(self._ends[links][joined[self._ends[links]]])
@@ -129,8 +139,11 @@ def rank_pipes(
         cases, which = np.unique(
             segments.main_parts()["segment"].to_numpy()[pipes], return_inverse=True
         )
-        note_frontage(log)
+        note_frontage(base.flat, log)
         columns = {"segment": (which + 1).astype(str).astype(object)}
+    elif base.flat.customers is not None:
+        segments = Segments.by_link(base.flat)
+        note_frontage(base.flat, log)
     total = (
         np.minimum(base.run.supply_ls[0], numbers(base.flat.nodes, "demand_ls", 0)).clip(0).sum()
     )
@@ -171,6 +184,10 @@ def rank_pipes(
         "cut_nodes": cut[which],
         "method": methods.astype(object)[which],
     }
+    if outages.cut_off:
+        counts, names = zip(*(outages.cut_off[case] for case in cases.tolist()), strict=True)
+        found["customers"] = np.array(counts, dtype=float)[which]
+        found["cut_off"] = np.array(names, dtype=object)[which]
     table = gpd.GeoDataFrame(found, geometry=rows.geometry.to_numpy(), crs=links.crs)
     ranked = table.sort_values("rank", kind="stable")
     distinct = ranked if valves is None else ranked.drop_duplicates("segment")

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ..columns import Array, numbers, texts
 from ..demand.length import served_by_end_m
 from ..i18n import _
 from ..network.model import Network, is_kind, link_ends
+from ..network.ties import Ties, end_shares, ties_of
 from ..network.topology import demand_sign
 from ..network.transit import service
 from ..problems import Log
@@ -28,10 +30,15 @@ class Cut:
     """The shares of each node's people, and of its demand, that are without water."""
     demands_ls: Array
     """What is still asked for, at the nodes through which it now comes."""
+    customers: Array | None = None
+    """The rows of the network's customers that lose water, if it has any."""
 
 
-def note_frontage(log: Log) -> None:
+def note_frontage(network: Network, log: Log) -> None:
     """Say how customers are counted."""
+    if network.customers is not None:
+        log.note(_("Each customer is counted at its own place on its pipe."))
+        return
     log.note(
         _(
             "A junction's customers are taken to live along the near half of each of its pipes, "
@@ -57,9 +64,52 @@ def _streets_m(network: Network, along_ls: Array) -> tuple[Array, Array]:
     return by_end, ~takes[ends[:, ::-1]]
 
 
+def _share(part: Array, whole: Array) -> Array:
+    return np.asarray(np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0))
+
+
+class _Tied:
+    """The customers that hang on a known place of a pipe, each in one of its `parts`."""
+
+    def __init__(self, flat: Network, ties: Ties, parts: pd.DataFrame, fed: Array) -> None:
+        self._ties, self._count = ties, len(flat.nodes)
+        starts = 2 * parts["link"].to_numpy() + parts["start"].to_numpy()
+        self._part = np.searchsorted(starts, 2 * ties.link + ties.along, side="right") - 1
+        self._had_water = fed[ties.ends].any(axis=1)
+        shares, customers = end_shares(flat, ties), pd.DataFrame(flat.customers)
+        self._people = shares * numbers(customers, "population", 0)[ties.rows, None]
+        flows = shares * numbers(customers, "demand_ls", 0)[ties.rows, None]
+        # A node's demand may have been lowered since, by an edit or a calibration.
+        scale = _share(numbers(flat.nodes, "demand_ls", 0), self._by_node(flows)).clip(0, 1)
+        self._flows_ls = flows * scale[ties.ends]
+        self.by_node_ls = self._by_node(self._flows_ls)
+
+    def _by_node(self, amounts: Array) -> Array:
+        return np.bincount(self._ties.ends.ravel(), amounts.ravel(), minlength=self._count)
+
+    def added_to(self, rest: Cut, rest_ls: Array, reached: Array) -> Cut:
+        """A cut of the other demands, with the customers'. `reached` says, for each part, from
+        which of its link's two ends water comes."""
+        ways = reached[self._part]
+        is_lost = ~ways.any(axis=1, keepdims=True) & self._had_water[:, None]
+        whole = self._flows_ls.sum(axis=1, keepdims=True)
+        asked = np.where(ways.all(axis=1, keepdims=True), self._flows_ls, np.where(ways, whole, 0))
+        lost_ls = rest.demand_lost * rest_ls + self._by_node(np.where(is_lost, self._flows_ls, 0))
+        people = self._by_node(self._people)
+        people_lost = _share(self._by_node(np.where(is_lost, self._people, 0)), people)
+        return Cut(
+            holds=rest.holds,
+            people_lost=np.where(people > 0, people_lost, rest.people_lost),
+            demand_lost=_share(lost_ls, rest_ls + self.by_node_ls),
+            demands_ls=rest.demands_ls + self._by_node(asked),
+            customers=self._ties.rows[is_lost[:, 0]],
+        )
+
+
 class Frontage:
     """A junction's customers are spread evenly over the near halves of its pipes, by the sides
-    that each serves: the reverse of the allocation by length. Facilities stay at the junction."""
+    that each serves: the reverse of the allocation by length. Facilities stay at the junction,
+    and customers who are known one by one at their place."""
 
     def __init__(self, flat: Network, segments: Segments, fed: Array) -> None:
         nodes, parts, ends = flat.nodes, segments.parts, link_ends(flat)
@@ -69,7 +119,13 @@ class Frontage:
         self._is_open = (texts(flat.links, "status") != "closed")[self._link]
         self._first = np.searchsorted(self._link, self._link)
         self._last = np.searchsorted(self._link, self._link, side="right") - 1
+        at_points = self._demands * numbers(nodes, "point_pct", 0).clip(0, 100) / 100
         self._spread = 1 - numbers(nodes, "point_pct", 0).clip(0, 100) / 100
+        self._tied = None
+        if (ties := ties_of(flat)) is not None:
+            self._tied = _Tied(flat, ties, parts, fed)
+            self._demands = self._demands - self._tied.by_node_ls
+            self._spread = 1 - _share(at_points, self._demands).clip(0, 1)
         self._spread[demand_sign(flat, -1)] = 0
         by_end, is_alone = _streets_m(flat, self._demands * self._spread)
         of_node = np.bincount(ends.ravel(), by_end.ravel(), minlength=len(nodes))
@@ -103,6 +159,9 @@ class Frontage:
         np.subtract.at(demands, owner[is_moved], moved_ls)
         np.add.at(demands, self._ends[parts, 1 - sides][is_moved], moved_ls)
         demands[dry] = 0
-        return Cut(
+        rest = Cut(
             holds=holds, people_lost=people_lost, demand_lost=demand_lost, demands_ls=demands
         )
+        if self._tied is None:
+            return rest
+        return self._tied.added_to(rest, self._demands, np.column_stack([from_start, from_end]))

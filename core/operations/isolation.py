@@ -57,6 +57,8 @@ class Shutoff:
     outage: gpd.GeoDataFrame
     """The parts of links that lose water."""
     impact: Impact
+    customers: gpd.GeoDataFrame | None
+    """Those that lose water, if the network knows its customers."""
     sources: list[str]
     """Those whose outlet must be shut, as no valve stands between them and the burst."""
     result: Solution | None
@@ -116,7 +118,7 @@ def isolate(
     out, inside = segments.links_of(segment), (parts["segment"] == segment).to_numpy()
     wet = _wet(without_links(base.flat, out))
     cut = Frontage(base.flat, segments, base.fed).cut(segment, wet)
-    note_frontage(log)
+    note_frontage(network, log)
     result = _meanwhile(base, out, cut, limits, log)
     holds, of_link = cut.holds, parts["link"].to_numpy()
     is_open = (texts(network.links, "status") != "closed")[of_link]
@@ -157,9 +159,17 @@ def isolate(
         valves=listed.reset_index(drop=True),
         outage=outage,
         impact=_impact(base, base.fed & ~wet, cut, result, limits.min_pressure_m),
+        customers=_cut_off(base.flat, cut),
         sources=list(sources["id"]),
         result=result,
     )
+
+
+def _cut_off(network: Network, cut: Cut) -> gpd.GeoDataFrame | None:
+    if network.customers is None or cut.customers is None:
+        return None
+    lost = network.customers.iloc[cut.customers].drop(columns="press_m", errors="ignore")
+    return lost.assign(verdict="unsupplied").reset_index(drop=True)
 
 
 def _wet(shut: Network) -> Array:
@@ -187,7 +197,7 @@ def _meanwhile(base: Baseline, out: Array, cut: Cut, limits: Limits, log: Log) -
     for problem in found:
         if problem.code != "cut-off":  # which is what a shut-off is for
             log.add(problem)
-    solved = with_results(without_links(base.instant, out), run, limits)
+    solved = with_results(replace(without_links(base.instant, out), customers=None), run, limits)
     return Solution(solved, tuple(log), limits=limits, _simulation=run)
 
 

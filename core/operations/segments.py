@@ -107,6 +107,13 @@ class Segments:
         parts = pd.DataFrame({"link": link, "start": start, "end": end, "segment": segment[count:]})
         return Segments(valves.assign(before=before, after=before + 1), parts)
 
+    @staticmethod
+    def by_link(network: Network) -> "Segments":
+        """Each link is a segment, numbered as its row."""
+        rows = np.arange(len(network.links))
+        parts = pd.DataFrame({"link": rows, "start": 0.0, "end": 1.0, "segment": rows})
+        return Segments(gpd.GeoDataFrame(geometry=[]), parts)
+
     def main_parts(self) -> pd.DataFrame:
         """For each link in turn, its longest part."""
         return self.parts.loc[

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,14 @@ _MARKERS = {
     "star": "*",
 }
 _DASHES: dict[str, Any] = {"dash": (0, (3.2, 1.3)), "dot": (0, (0.8, 1.0))}
+_SMALL_MM = 1.5
+"""Seguia's choice: a full outline would hide the colour of a smaller symbol."""
 _MOST_ARROWS = 600
 """Seguia's choice: more would hide the pipes, and each is drawn by itself."""
 _LARGEST_KEY_MM = 5.0
 """Seguia's choice: the largest symbol that fits a legend's line."""
+_NOTE_LINES, _NOTE_LETTERS = 4.5, 130
+"""Seguia's choice: what fits under the map at full size."""
 _MAP_HEIGHT_IN = 7.0
 """Seguia's choice: with its title and notes, the map fits a landscape page."""
 
@@ -50,10 +55,23 @@ def save_map(layers: Mapping[str, Layer], path: Path, title: str, notes: Sequenc
     plain = {"color": INK, "parse_math": False}
     figure.text(0.025, 0.95, title, fontsize=16, fontweight="bold", **plain)
     half = (len(notes) + 1) // 2
-    for left, lines in ((0.025, notes[:half]), (0.45, notes[half:])):
-        figure.text(left, 0.105, "\n".join(lines), fontsize=9, va="top", linespacing=1.5, **plain)
+    notes = [
+        shorten(line, _NOTE_LETTERS, placeholder="…") if len(line) > _NOTE_LETTERS else line
+        for line in notes
+    ]
+    size = 9 * min(_NOTE_LINES / max(half, 1), 1)
+    for left, lines in ((0.025, notes[:half]), (0.47, notes[half:])):
+        figure.text(
+            left, 0.105, "\n".join(lines), fontsize=size, va="top", linespacing=1.5, **plain
+        )
     with staged(path) as draft:
         save_figure(figure, draft)
+
+
+def _is_drawn(layer: Layer) -> bool:
+    """Every customer or repair would hide the network on one page; those cut off are its point."""
+    is_everyone = layer.name == "customers" and len(layer.theme.bands) > 1
+    return layer.name not in ("repairs", "assumptions") and not is_everyone
 
 
 def map_figure(
@@ -65,7 +83,7 @@ def map_figure(
     axes = figure.add_axes((0.02, bottom, legend_at - 0.025, top - bottom))
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-    drawn = [layer for layer in layers if len(layer.rows) and layer.name != "repairs"]
+    drawn = [layer for layer in layers if len(layer.rows) and _is_drawn(layer)]
     plane = Plane(drawn[0].rows.crs, drawn[0].rows.geometry)
     painters = {"Point": _draw_nodes, "LineString": _draw_links, "MultiPolygon": _draw_areas}
     legends = [painters[layer.geometry](axes, layer, plane) for layer in drawn]
@@ -102,7 +120,7 @@ def _marker(band: Band, shape: str, size_mm: float) -> dict[str, Any]:
         "markersize": size_mm * _POINTS_PER_MM * (0.72 if shape == "diamond" else 0.9),
         "markerfacecolor": band.colour,
         "markeredgecolor": INK if shape == "circle" else "white",
-        "markeredgewidth": 0.5,
+        "markeredgewidth": 0.5 if size_mm > _SMALL_MM else 0.15,
     }
 
 

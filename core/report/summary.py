@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import pandas as pd
 
 from ..columns import is_one_of, numbers, positions
 from ..hydraulics.results import Limits, NodeLimits
 from ..hydraulics.solution import Solution, simulation_of
 from ..i18n import _
+from ..network.marks import is_draft
 from ..network.model import Network, is_kind, link_ends
 from ..network.topology import pieces
-from ..problems import Problem, listed
+from ..problems import IMPLAUSIBLE, Problem, listed
+from ..questions import assumptions_in
 
 
 def network_line(network: Network) -> str:
@@ -47,8 +50,33 @@ def headline_figures(network: Network) -> dict[str, float | None]:
     }
 
 
+def caveats(network: Network | None, problems: Iterable[Problem]) -> list[str]:
+    """What must be known before any figure: that it is a draft, or that it makes no sense."""
+    problems, lines = list(problems), []
+    if assumptions_in(problems) or (network is not None and is_draft(network)):
+        lines.append(_("DRAFT: these figures rest on assumed values, which must be checked."))
+    doubts = (problem for problem in problems if problem.code == IMPLAUSIBLE)
+    return lines + [_("DOUBTFUL: {reason}").format(reason=f"{p.text} {p.cure}") for p in doubts]
+
+
 def summary_of(solution: Solution) -> list[str]:
-    """Demand, extreme pressures and where, and what is out of limits."""
+    """Any caveats; then demand, extreme pressures and where, and what is out of limits."""
+    return [*caveats(solution.network, solution.problems), *_figures(solution)]
+
+
+def _customers_line(customers: pd.DataFrame, limits: Limits) -> str:
+    counts = Counter(customers["verdict"])
+    text = _("Customers: {count} ({low} under {limit:g} m, {dry} unsupplied, {far} out of reach).")
+    return text.format(
+        count=len(customers),
+        low=counts["low"],
+        limit=limits.min_pressure_m,
+        dry=counts["unsupplied"],
+        far=counts["far"],
+    )
+
+
+def _figures(solution: Solution) -> list[str]:
     network, limits, run = solution.network, solution.limits, simulation_of(solution)
     unallocated_ls = solution.unallocated_ls
     nodes, extra = network.nodes, network.table("demands")
@@ -80,6 +108,8 @@ def summary_of(solution: Solution) -> list[str]:
     if (dry := is_one_of(nodes, "verdict", "unsupplied")).any():
         text = _("Unsupplied nodes: {count}, with a demand of {flow:.2f} L/s.")
         lines.append(text.format(count=dry.sum(), flow=demand[dry].sum()))
+    if network.customers is not None:
+        lines.append(_customers_line(network.customers, limits))
     if run.troubles:
         names = network.links["id"].to_numpy()[sorted({row for _code, row in run.troubles})]
         lines.append(_("Pumps and valves with a warning: {names}.").format(names=listed(names)))

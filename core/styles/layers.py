@@ -15,13 +15,18 @@ from ..hydraulics.alarm import Alarm
 from ..hydraulics.solution import Solution, simulation_of
 from ..i18n import _
 from ..network import schema
+from ..network.activity import whole_layer
+from ..network.marks import is_draft
 from ..network.model import Network, is_kind, is_schematic
 from ..network.tool_schema import TOOL_LAYERS
 from ..problems import Problem
+from ..questions import assumptions_in, by_feature
 from . import themes
 from .forms import form
 from .qml import Clock, style
 
+_MOST_BADGES = 30
+"""Seguia's choice: the symbols of more isolation valves than this would hide the network."""
 _LABEL_LETTERS = 36
 """Seguia's choice: a longer line in a label would cover its neighbours."""
 
@@ -65,7 +70,10 @@ def pared(theme: themes.Theme, rows: gpd.GeoDataFrame) -> themes.Theme:
     absent -= {("kind", "=", kind) for kind in rows["kind"].unique()}
     if "verdict" in rows and not is_one_of(rows, "verdict", "warning").any():
         absent.add(themes.WARNED)
-    return replace(theme, bands=tuple(b for b in theme.bands if absent.isdisjoint(b.where)))
+    theme = replace(theme, bands=tuple(b for b in theme.bands if absent.isdisjoint(b.where)))
+    if is_one_of(rows, "valve_type", "tcv").sum() > _MOST_BADGES:
+        return themes.with_quiet_valves(theme)
+    return theme
 
 
 def layers_of(solution: Solution) -> dict[str, Layer]:
@@ -78,6 +86,8 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
         start_s = options.clock_start_h * 3600 + float(times_s[0])
         clock = Clock(start_s, round(options.report_step_h * 3600), len(times_s))
     drawn = (themes.plain_nodes(), themes.plain_links())
+    if is_one_of(network.links, "valve_type", "tcv").sum() > _MOST_BADGES:
+        drawn = (drawn[0], themes.with_quiet_valves(drawn[1], closed=("status", "closed")))
     if limits:
         drawn = (
             pared(themes.pressure(limits), network.nodes),
@@ -86,18 +96,34 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
     layers = {}
     if alarms_in(problems):
         layers["warnings"] = alarm_layer(problems, network)
-    for name, rows, theme in zip(
-        ("nodes", "links"), (network.nodes, network.links), drawn, strict=True
-    ):
-        title = theme.title
+    if assumed := assumptions_in(problems):
+        layers["assumptions"] = assumption_layer(assumed, network)
+    for name, plain in zip(("nodes", "links"), drawn, strict=True):
+        rows = whole_layer(network, name)
+        theme = plain if rows is getattr(network, name) else themes.with_inactive(plain)
+        title = as_draft(theme.title) if is_draft(network) else theme.title
         if len(rows) and is_schematic(rows).all():
             title = _("{title}, schematic").format(title=title)
         layers[name] = Layer(name, rows, replace(theme, title=title), usual, clock)
+    if network.customers is not None:
+        theme = themes.customers(limits if "press_m" in network.customers else None)
+        layers["customers"] = Layer("customers", network.customers, theme, usual / 4)
     if areas is not None:
         layers["service_areas"] = Layer("service_areas", areas, themes.service_areas(), usual)
     if repairs := [problem for problem in problems if problem.severity == "repair"]:
         layers["repairs"] = problem_layer("repairs", repairs, network)
     return layers
+
+
+def as_draft(title: str) -> str:
+    """The title of something that rests on assumed values."""
+    return _("{title}, draft").format(title=title)
+
+
+def assumption_layer(problems: Iterable[Problem], network: Network) -> Layer:
+    """Every assumption, at each feature that it was made for."""
+    layer = problem_layer("assumptions", assumptions_in(problems), network)
+    return replace(layer, theme=themes.assumptions())
 
 
 def alarms_in(problems: Iterable[Problem]) -> list[Alarm]:
@@ -119,6 +145,7 @@ def alarm_layer(problems: Iterable[Problem], network: Network) -> Layer:
 
 def problem_layer(name: str, problems: Sequence[Problem], network: Network) -> Layer:
     """Problems or repairs as points. One about a whole layer has no geometry."""
+    problems = list(by_feature(problems))
     values = [(p.severity, p.code, p.layer, p.feature, p.field, p.text, p.cure) for p in problems]
     xy = np.array([p.point or (np.nan, np.nan) for p in problems], dtype=float).reshape(-1, 2)
     table = pd.DataFrame(values, columns=list(schema.PROBLEMS), dtype=object)

@@ -7,7 +7,7 @@ differs by shape or line pattern.
 
 import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -256,6 +256,57 @@ def service_areas() -> Theme:
     return Theme(
         _("Service areas"), "MultiPolygon", (Band(_("Service area of a node"), "#f4f1e8", ()),)
     )
+
+
+def with_quiet_valves(theme: Theme, closed: tuple[str, str] = ("verdict", "closed")) -> Theme:
+    """A theme of links in which open isolation valves have no symbol."""
+    bands: list[Band] = []
+    for band in theme.bands:
+        if _kind("valve") not in band.where or WARNED in band.where:
+            bands.append(band)
+            continue
+        throttles = (*band.where, ("valve_type", "=", "tcv"))
+        bands.append(replace(band, where=(*band.where, ("valve_type", "<>", "tcv"))))
+        quiet = (*throttles, (closed[0], "<>", closed[1]))
+        bands.append(Band(_("Isolation or throttle valve"), INK, quiet, "solid"))
+        if closed[0] == "status":  # with results, all that is closed has one entry
+            shut = (*throttles, ("status", "=", "closed"))
+            bands.append(Band(_("Closed valve"), INK, shut, "dot", badge="cross"))
+    return replace(theme, bands=tuple(bands))
+
+
+def with_inactive(theme: Theme) -> Theme:
+    """A theme of nodes or links in which the inactive ones stand apart, faintly."""
+    bands = [replace(band, where=(*band.where, ("active", "=", 1))) for band in theme.bands]
+    look = "circle" if theme.geometry == "Point" else "dash"
+    inactive = Band(_("Inactive"), "#c5cad0", (("active", "=", 0),), look, 1.8)
+    return replace(theme, bands=(*bands, inactive))
+
+
+def customers(limits: Limits | None) -> Theme:
+    """Customers by their verdict; without limits, by whether a pipe is within reach."""
+    far = Band(_("Out of reach"), VERMILION, (("verdict", "=", "far"),), "cross", 2.6)
+    if limits is None:
+        tied = Band(_("Customer"), BLUES[2], (("along_pct", ">=", 0),), size_mm=1.2)
+        return Theme(_("Customers"), "Point", (tied, far))
+    low = _("Too low: under {limit:g} m").format(limit=limits.min_pressure_m)
+    high = _("Too high: over {limit:g} m").format(limit=limits.max_pressure_m)
+    bands = tuple(
+        Band(label, colour, (("verdict", "=", verdict),), "square", 1.3)
+        for verdict, label, colour in (
+            ("low", low, ORANGE),
+            ("ok", _("Within limits"), BLUES[2]),
+            ("high", high, PURPLE),
+            ("unsupplied", _("Unsupplied"), GREY),
+        )
+    )
+    return Theme(_("Customers"), "Point", (*bands, far))
+
+
+def assumptions() -> Theme:
+    """A ring around each feature for which something was assumed."""
+    ring = Band(_("Assumed"), ORANGE, (), "ring", 4.5)
+    return Theme(_("Assumptions"), "Point", (ring,))
 
 
 def alarms(codes: Sequence[str]) -> Theme:

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...core.i18n import N_, _, number_marks
-from ...core.problems import Problem
+from ...core.problems import Log, Problem
 from .declaration import Parameter, Sign, Tool
 
 Spelling = Callable[[Parameter[Any]], str]
@@ -19,6 +19,7 @@ NETWORK_FILE = "network"
 _LARGEST, _SMALLEST = 1e12, 1e-9
 """Beyond these no quantity of a water supply lies, and products of them stay finite."""
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_MEANING = re.compile(r"([^:]+:.*)=([^=]+)", re.DOTALL)
 _SIGNS: dict[Sign, tuple[Callable[[float], bool], str]] = {
     "any": (lambda value: True, N_("Correct it.")),
     "positive": (lambda value: value >= _SMALLEST, N_("Give a number above zero.")),
@@ -115,7 +116,7 @@ def value_faults(parameter: Parameter[Any], value: Any, place: str) -> list[Prob
 def _missing(tool: Tool, given: Mapping[str, Any], spelling: Spelling) -> Iterator[Problem]:
     """What a run lacks. `given` holds, by parameter name, all that was given."""
     names = {name for name, value in given.items() if value is not None}
-    if NETWORK_FILE in names:
+    if names & {NETWORK_FILE, "NETWORK_FILE"}:
         names.add("PIPES")
     values = {one.key: given.get(one.name) for one in tool.inputs}
     for one in tool.parameters:
@@ -142,6 +143,24 @@ def faults(
     found = list(_missing(tool, dict.fromkeys(also, True) | dict(given), spelling))
     for one in tool.inputs:
         found += value_faults(one, given.get(one.name), spelling(one))
+    return found
+
+
+def meanings_in(cells: Sequence[Any], log: Log) -> dict[str, str]:
+    """The meanings in a flat table of fields, words and meanings, keyed "FIELD:WORD". A whole
+    entry may stand in one cell, as FIELD:WORD=MEANING."""
+    texts = ["" if cell is None else str(cell).strip() for cell in cells]
+    found: dict[str, str] = {}
+    for at in range(0, len(texts), 3):
+        row = [*texts[at : at + 3], "", ""][:3]
+        entries = [_MEANING.fullmatch(text) for text in row if text]
+        if all(entries):
+            found |= {entry[1].strip(): entry[2].strip() for entry in entries if entry}
+        elif row[0] and row[2]:
+            found[f"{row[0]}:{row[1]}"] = row[2]
+        else:
+            text = _("“{value}” is not understood.").format(value=" ".join(row).strip())
+            log.add(fault(_("Meanings of values"), text, _("Give a field, a word and a meaning.")))
     return found
 
 

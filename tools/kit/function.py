@@ -28,7 +28,7 @@ FilePath = str | os.PathLike[str]
 Layer: TypeAlias = FilePath | pd.DataFrame
 Cell = str | float | None
 Rows: TypeAlias = Sequence[Sequence[Cell]] | Sequence[Cell] | pd.DataFrame
-FieldMapping: TypeAlias = Mapping[str, str | tuple[str, str] | None] | Rows
+FieldMapping: TypeAlias = Mapping[str, str | tuple[str, str] | Mapping[str, str] | None] | Rows
 Crs: TypeAlias = str | int | pyproj.CRS
 Point: TypeAlias = tuple[float, float] | tuple[float, float, Crs] | str | shapely.Point
 

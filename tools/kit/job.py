@@ -1,7 +1,7 @@
 """Turns the values of a run into what the core takes."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -10,21 +10,26 @@ import geopandas as gpd
 import pandas as pd
 
 from ...core.columns import Array
-from ...core.demand.allocation import Demand
+from ...core.demand.sources import Demand
 from ...core.design.mains.pipeline import Main, MainBrief, main_of
 from ...core.design.prices import read_prices
 from ...core.hydraulics.analysis import prepared
 from ...core.hydraulics.results import Limits
 from ...core.hydraulics.solution import Solution
 from ...core.i18n import _
-from ...core.io.assemble.reader import KINDS, assemble
+from ...core.io.assemble.finishing import completed
+from ...core.io.assemble.parts import KINDS
+from ...core.io.assemble.reader import assemble
+from ...core.io.formats.contents import VECTORS, files_in, is_folder, is_ours
 from ...core.io.formats.raster import raster_levels
 from ...core.io.table import ReadOptions, Source
+from ...core.network.marks import is_draft
 from ...core.network.model import Network
 from ...core.network.settings import SETTABLE, with_settings
+from ...core.network.study import DEMAND_LAYERS
 from ...core.problems import Log, refusal
 from ...core.progress import Progress, part
-from .checks import NETWORK_FILE
+from .checks import NETWORK_FILE, meanings_in
 from .given import GivenLayer, Place
 
 
@@ -40,6 +45,8 @@ class Job:
     def __init__(self, values: dict[str, Any], log: Log, progress: Progress) -> None:
         self._values, self.log, self.progress = values, log, progress
         self.last_prepared: Network | None = None
+        self.fills_ground = True
+        """Whether reading the network gives the raster's levels to the nodes that have none."""
 
     @cached_property
     def options(self) -> ReadOptions:
@@ -55,6 +62,7 @@ class Job:
             key: "" if column == "-" else column for key, column, _unit in rows if key and column
         }
         stated["units"] = {key: unit for key, _column, unit in rows if key and unit}
+        stated["values"] = meanings_in(values.get("meanings") or (), self.log)
         if catalogue := values.get("pipe_catalogue"):
             waiting = part(self.progress, 0, 0)
             stated["pipe_catalogue"] = catalogue.source(
@@ -70,7 +78,9 @@ class Job:
         if raster := values.get("raster"):
             paths.append(raster.path)
         if isinstance(values.get(NETWORK_FILE), Path):
-            paths.append(values[NETWORK_FILE])
+            paths.append(whole := values[NETWORK_FILE])
+            if is_folder(whole):
+                paths += [one for one in files_in(whole, VECTORS) if not is_ours(one)]
         return [Path(path) for path in paths if path]
 
     def source(self, role: str, start: float = 0.3, end: float = 0.3) -> Any:
@@ -84,7 +94,8 @@ class Job:
         """What gives the raster's level at any points, if there is a raster."""
         if not (raster := self._values.get("raster")):
             return None
-        return partial(raster_levels, raster=raster, band=1, progress=part(self.progress, 0.5, 0.7))
+        step = part(self.progress, 0.5, 0.7)
+        return partial(raster_levels, raster=raster, band=1, progress=step, log=self.log)
 
     def point(self, key: str, network: Network) -> gpd.GeoDataFrame | None:
         """A point that was given, in the network's CRS."""
@@ -107,12 +118,14 @@ class Job:
 
     def _assembled(self, log: Log) -> Network:
         whole = self._values.get(NETWORK_FILE)
+        options = self.options if self.fills_ground else replace(self.options, raster=None)
         if isinstance(whole, Network):
-            return whole
+            is_asked = options.raster is not None or options.values or options.assume
+            return completed(whole, options, log) if is_asked or is_draft(whole) else whole
         spans = {"pipes": (0, 0.1), "nodes": (0.1, 0.2)}
         sources = {role: self.source(role, *spans.get(role, (0.2, 0.2))) for role in KINDS}
         step = part(self.progress, 0.2, 0.3)
-        return assemble(whole, sources, self._tables(), self.options, log, step)
+        return assemble(whole, sources, self._tables(), options, log, step)
 
     def _tables(self) -> str | Path | None:
         return self._values.get("tables")
@@ -128,7 +141,7 @@ class Job:
 
     def _demand_of(self, values: dict[str, Any]) -> Demand:
         waiting = part(self.progress, 0.3, 0.3)
-        layers = {r: self._read(values.get(r), r, waiting) for r in ("zones", "facilities")}
+        layers = {role: self._read(values.get(role), role, waiting) for role in DEMAND_LAYERS}
         return Demand(**picked(values, Demand) | layers, reading=self.options)
 
     def limits(self, network: Network) -> Limits:
@@ -149,7 +162,7 @@ class Job:
 
     def main(self, *, downhill: bool, **changes: Any) -> Main:
         """The main of a transmission tool, from the map or from typed numbers."""
-        scratch = Log()
+        scratch, self.fills_ground = Log(), False  # a route takes the ground at every step
         drawn = self._assembled(scratch) if self._values["pipes"] else None
         given: dict[str, Any] = {
             field.name: self._values.get(field.name) for field in fields(MainBrief)

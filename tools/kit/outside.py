@@ -58,10 +58,21 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
+def _meaning_rows(key: str, said: Any) -> list[tuple[Any, ...]]:
+    """The rows of {"FIELD:WORD": meaning}, or of {"FIELD": {word: meaning}}."""
+    if isinstance(said, Mapping):
+        return [(key, word, meaning) for word, meaning in said.items()]
+    return [(f"{key}={said}",)]
+
+
 def _cells(parameter: Parameter[Any], value: Any) -> list[Any]:
     """The flat list that QGIS makes of a table."""
     width = len(parameter.choices)
-    if isinstance(value, Mapping) and parameter.kind == "mapping":
+    if isinstance(value, Mapping) and parameter.name == "VALUES":
+        value = [row for key, said in value.items() for row in _meaning_rows(key, said)]
+    elif isinstance(value, str) and parameter.name == "VALUES":
+        value = [value]
+    elif isinstance(value, Mapping) and parameter.kind == "mapping":
         value = [
             (key, *said) if _is_list(said) else (key, said or "-") for key, said in value.items()
         ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.demand.settings import is_at_hand
 from ...core.i18n import _
-from ...core.io.answers import READING
+from ...core.io.answers import READING, is_meaning
 from ...core.io.formats.study_file import check_study_file, is_there, study_in
 from ...core.io.table import Table, table_of
 from ...core.network.model import Network
@@ -25,7 +25,7 @@ _NAMES = {
     spelling: one.key for one in STORED.values() for spelling in (one.key, one.name.lower())
 } | {name: name for name in (*SETTINGS, *READING, "notes")}
 """What FORGET may name: a setting by its parameter or as it is stored, or a kind of answer."""
-_NAMES |= {"fields": "mapping", "all": "all"}
+_NAMES |= {"fields": "mapping", "values": "meanings", "all": "all"}
 
 
 def home_of(given: Mapping[str, Any]) -> Path | None:
@@ -43,7 +43,7 @@ def forgotten_names(text: str | None, place: str, log: Log) -> set[str]:
     names = {word: _NAMES.get(word.lower().strip("-").replace("-", "_")) for word in words}
     for word in (word for word, name in names.items() if name is None):
         known = ", ".join(
-            [*(one.name.lower() for one in STORED.values()), "fields", "notes", "all"]
+            [*(one.name.lower() for one in STORED.values()), "fields", "values", "notes", "all"]
         )
         text = _("“{value}” is not understood.").format(value=word)
         log.add(fault(place, text, _("Use one of: {choices}.").format(choices=known)))
@@ -53,9 +53,11 @@ def forgotten_names(text: str | None, place: str, log: Log) -> set[str]:
 def without(study: Study, names: set[str]) -> Study:
     """A study that has forgotten some things. What the nodes' demands are made of stays known."""
     if "all" in names:
-        names = {*names, *study.settings, *READING, "mapping", "notes"}
+        names = {*names, *study.settings, *READING, "mapping", "meanings", "notes"}
 
     def is_kept(name: str) -> bool:
+        if is_meaning(name):
+            return "meanings" not in names
         return (name if name in READING else "mapping") not in names
 
     return replace(

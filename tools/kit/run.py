@@ -18,9 +18,11 @@ from ...core.network.model import Network
 from ...core.network.study import CRITERIA, DEMAND, KeptNote
 from ...core.problems import DataError, Log, digest
 from ...core.progress import Progress, silent
+from ...core.questions import assumptions_in
 from ...core.report import marks
 from ...core.report.note import Block, Cell, Facts, Note, Text, cell, rounded, written
-from ...core.styles.layers import Layer, alarm_layer
+from ...core.report.summary import caveats
+from ...core.styles.layers import Layer, alarm_layer, assumption_layer
 from ..shared.criteria import STORED
 from ..shared.network import NETWORK
 from .checks import NETWORK_FILE, Spelling, by_label, faults
@@ -61,7 +63,10 @@ def started(tool: Tool, given: Mapping[str, Any], host: Host) -> Run:
     if refused := faults(tool, given, host.spelling, host.outputs.names.values()):
         raise DataError(refused)
     values = {one.key: given.get(one.name) for one in tool.inputs}
-    return Run(tool, values | {NETWORK_FILE: given.get(NETWORK_FILE)}, host)
+    whole = given.get(NETWORK_FILE)
+    if whole is None and (file := values.pop("network_file", None)):
+        whole = Path(file)
+    return Run(tool, values | {NETWORK_FILE: whole, "network_file": None}, host)
 
 
 def perform(tool: Tool, given: Mapping[str, Any], host: Host) -> Results:
@@ -70,7 +75,7 @@ def perform(tool: Tool, given: Mapping[str, Any], host: Host) -> Results:
     results = tool.steps(run)
     if study := run.update_study():
         results["STUDY"] = str(study)
-    host.tell(run.summary)
+    host.tell([*(line for line in caveats(None, run.log) if line not in run.summary), *run.summary])
     return results
 
 
@@ -119,21 +124,24 @@ class Run(StudyJob):
                 text = _("The file that is replaced held these notes: {titles}.")
                 cure = _("Run those tools again, and keep the study in a file of its own.")
                 self.log.warn("study", text.format(titles="; ".join(lost)), cure, path.name)
-        return replace(result, network=replace(result.network, study=self.study))
+        assumed = [one for one in assumptions_in(self.log) if one not in result.problems]
+        network = replace(result.network, study=self.study)
+        return replace(result, network=network, problems=(*result.problems, *assumed))
 
     def _with_alarms(
         self, layers: Mapping[str, Layer], result: Solution | None
     ) -> dict[str, Layer]:
-        """The layers, under that of the hydraulics' warnings if it is wanted."""
+        """The layers, under those of the hydraulics' warnings and the assumptions, if wanted."""
         network = result.network if result else self.last_prepared
-        if not self.outputs.wants("warnings") or network is None:
-            return dict(layers)
-        return {"warnings": alarm_layer(self.log, network), **layers}
+        makers = {"warnings": alarm_layer, "assumptions": assumption_layer}
+        wanted = (key for key in makers if self.outputs.wants(key))
+        return {**{key: makers[key](self.log, network) for key in wanted if network}, **layers}
 
     def _stated_inputs(self) -> Iterator[tuple[Parameter[Any], Cell]]:
         for one in self.tool.inputs:
             value = self.held.get(one.key, self._values.get(one.key))
             is_set = value is not None and not (value is False and one.kind == "flag")
+            is_set &= one.key != "customer_reach_m" or self._values.get("customers") is not None
             if is_set and one.kind not in _UNLISTED and (text := shown(one, value)) != "":
                 yield one, text
 
@@ -206,6 +214,7 @@ class Run(StudyJob):
     def _note(self, findings: Findings, designed: Network | None) -> Note:
         """A tool's note: its findings, then its body, then what it rests on."""
         blocks: list[Block] = [
+            *(Text(line, "alert") for line in caveats(None, self.log)),
             *map(Text, findings.summary),
             *(Text(line, "alert") for line in digest(self.log.of("warning"))),
             Facts(_("Results"), self._figures(findings)),

@@ -5,9 +5,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ...core.demand.allocation import Demand
 from ...core.demand.kinds import kind_traces, recognised, tells_kind
-from ...core.demand.settings import applied_to, is_at_hand, plan_demand, shares
+from ...core.demand.settings import applied_to, is_at_hand, plan_demand, shares, with_counted
+from ...core.demand.sources import Demand
 from ...core.hydraulics.criteria import common_limits, own_needs_m, with_needs
 from ...core.hydraulics.results import Limits
 from ...core.i18n import _
@@ -82,7 +82,9 @@ class StudyJob(Job):
     @cached_property
     def options(self) -> StudiedOptions:
         """How the layers are read: as the run says, else as the study does."""
-        return studied(self._found.answers, **self._stated(self._given))
+        options = studied(self._found.answers, **self._stated(self._given))
+        hours = self._given.get("duration_h") or self._found.settings.get("duration_h")
+        return replace(options, is_timed=bool(hours))
 
     def leave_traces(self, network: Network, *more: Trace) -> None:
         """Let the study know the network that the run writes, in whatever format it comes back."""
@@ -167,15 +169,19 @@ class StudyJob(Job):
         dropped = (DEMAND.keys() & self._found.settings.keys()) - plan.study.settings.keys()
         self._traces += [trace for trace in plan.study.traces if trace not in self._found.traces]
         self._found = recall.without(self._found, dropped)
+        found = plan.study.settings.get("customers")
+        if found and found == network.study.beside.get("customers"):
+            self._told["customers"] = found
         self._forgotten |= dropped
         self._applied = dict(plan.study.applied)
         taken = {name: value for name, value in plan.acts_on.items() if name not in told}
-        recall.tell_taken(taken, self.log)
+        recall.tell_taken({k: v for k, v in taken.items() if k not in self._told}, self.log)
         # A note's assumptions give the demand that the nodes already hold, too.
         self.held = {} if shares(plan.acts_on) else dict(plan.study.applied)
         values = {name: recall.as_value(value) for name, value in taken.items()}
         self._values |= values
-        return self._demand_of({n: self._given[n] for n in told if n in plan.acts_on} | values)
+        demand = self._demand_of({n: self._given[n] for n in told if n in plan.acts_on} | values)
+        return with_counted(demand, plan)
 
     def served_area(self, start: float) -> Any:
         """The run's zones, else the study's, even if the nodes already hold their demand."""

@@ -19,11 +19,23 @@ DEMAND: tuple[Parameter[Any], ...] = (
         stored=True,
     ),
     Parameter(
+        "CUSTOMERS",
+        "layer",
+        "customers",
+        N_("Customers"),
+        N_(
+            "Meters, addresses or buildings, with a volume, a head count, a category or nothing. "
+            "Each goes to the nearest distribution pipe."
+        ),
+        of="point polygon table",
+        stored=True,
+    ),
+    Parameter(
         "TOTAL_DEMAND",
         "number",
         "total_ls",
         N_("Total demand (L/s)"),
-        N_("If given, the zones' values serve only as proportions."),
+        N_("If given, the zones' or the customers' values serve only as proportions."),
         sign="not negative",
         stored=True,
     ),
@@ -42,12 +54,16 @@ DEMAND: tuple[Parameter[Any], ...] = (
         "choice",
         "allocation",
         N_("Allocation"),
-        N_("Automatic is bisector with zones, length with only a total, and else the table."),
+        N_(
+            "Automatic is by customer if there are any, bisector with zones, length with only a "
+            "total, and else the table."
+        ),
         choices=(
             (None, N_("Automatic")),
             ("table", N_("The table's demands")),
             ("bisector", N_("Bisector")),
             ("length", N_("Pipe length")),
+            ("customers", N_("Customers")),
         ),
         stored=True,
     ),
@@ -58,6 +74,24 @@ DEMAND: tuple[Parameter[Any], ...] = (
         N_("Facilities"),
         N_("Points with a demand, which comes on top of the rest."),
         of="point table",
+        stored=True,
+    ),
+    rare(
+        "BARRIERS",
+        "layer",
+        "barriers",
+        N_("Barriers"),
+        N_("Rivers, or the edges of pressure zones, which the bisector's cells do not cross."),
+        of="line polygon",
+        stored=True,
+    ),
+    rare(
+        "CUSTOMER_REACH",
+        "number",
+        "customer_reach_m",
+        N_("Maximum distance from a customer to a pipe (m)"),
+        default=100.0,
+        sign="positive",
         stored=True,
     ),
     rare("KEEP_DEMANDS", "flag", "keep_existing", N_("Add to the nodes' own demands"), stored=True),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.i18n import N_, _
@@ -73,7 +74,7 @@ ROUTE = (
         help=N_("A line, or the selected pipes of one main, end to end."),
         of="line table",
     ),
-    RASTER,
+    replace(RASTER, help=""),
     one_of(
         OPTIONAL_NETWORK,
         "NODES",
@@ -103,6 +104,8 @@ ROUTE = (
     one_of(SIMULATION, "TEMPERATURE", default=20.0, stored=False),
     # What is said of a route is not kept, as it may not be true of the network's pipes.
     one_of(OPTIONAL_NETWORK, "FIELDS", stored=False),
+    one_of(OPTIONAL_NETWORK, "VALUES", stored=False),
+    one_of(OPTIONAL_NETWORK, "ASSUME", advanced=True),
     *(
         one
         for one in OPTIONAL_NETWORK

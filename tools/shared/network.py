@@ -5,6 +5,7 @@ from typing import Any
 
 from ...core.i18n import N_
 from ..kit.declaration import TABLES, Parameter, number, rare
+from .answers import ASSUME, VALUES
 
 CRS = rare("CRS", "crs", "crs", N_("CRS of layers that state none"), stored=True)
 
@@ -31,7 +32,25 @@ HEADLOSS = rare(
     stored=True,
 )
 
+RASTER: Parameter[Any] = Parameter(
+    "RASTER",
+    "raster",
+    "raster",
+    N_("Elevation raster"),
+    N_("Ground levels for the nodes and customers that have none."),
+)
+
 NETWORK: tuple[Parameter[Any], ...] = (
+    Parameter(
+        "NETWORK_FILE",
+        "file",
+        "network_file",
+        N_("File that holds the layers"),
+        N_(
+            "A GeoPackage, a ZIP, a KML or an EPANET file, instead of the layers. They are found "
+            "in it by their names, fields and geometry."
+        ),
+    ),
     Parameter(
         "NODES",
         "layer",
@@ -55,9 +74,9 @@ NETWORK: tuple[Parameter[Any], ...] = (
         "reservoirs",
         N_("Reservoirs"),
         N_("Sources at a fixed water level, unless they are among the nodes."),
-        of="point table",
+        of="point polygon table",
     ),
-    rare("TANKS", "layer", "tanks", N_("Tanks"), of="point table"),
+    rare("TANKS", "layer", "tanks", N_("Tanks"), of="point polygon table"),
     rare(
         "PUMPS",
         "layer",
@@ -74,6 +93,9 @@ NETWORK: tuple[Parameter[Any], ...] = (
         N_("Lines, or points on a pipe."),
         of="point line table",
     ),
+    RASTER,
+    ASSUME,
+    VALUES,
     TABLES,
     rare(
         "FIELDS",
@@ -152,8 +174,6 @@ OPTIONAL_NETWORK = tuple(replace(parameter, required=False) for parameter in NET
 
 READING = tuple(p for p in NETWORK if p.name in ("FIELDS", "CRS", "DECIMAL", "ENCODING"))
 """For the tools that read tables but no network."""
-
-RASTER: Parameter[Any] = Parameter("RASTER", "raster", "raster", N_("Elevation raster"))
 
 CATALOGUE: Parameter[Any] = Parameter(
     "CATALOGUE",

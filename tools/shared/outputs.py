@@ -36,6 +36,26 @@ WARNINGS: Parameter[Any] = Parameter(
     of="point",
 )
 
+ASSUMPTIONS: Parameter[Any] = Parameter(
+    "OUTPUT_ASSUMPTIONS",
+    "sink",
+    "assumptions",
+    N_("Assumptions"),
+    N_("What was assumed, feature by feature. A temporary layer is opened only if there are any."),
+    default=True,
+    of="point",
+)
+
+CUSTOMERS: Parameter[Any] = Parameter(
+    "OUTPUT_CUSTOMERS",
+    "sink",
+    "customers",
+    N_("Customers"),
+    N_("Who hangs on which pipe, if the demand comes from customers."),
+    default=True,
+    of="point",
+)
+
 NOTE: tuple[Parameter[Any], ...] = (
     Parameter("OUTPUT_NOTE", "output", "note", N_("Calculation note"), default=True, of="html"),
     Parameter("OUTPUT_WORKBOOK", "output", "workbook", N_("Workbook"), of="xlsx"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...columns import Array, numbers
-from ...demand.allocation import Demand
+from ...demand.sources import Demand
 from ...hydraulics.criteria import common_limits, own_needs_m, with_needs
 from ...hydraulics.results import Limits
 from ...hydraulics.solution import Solution

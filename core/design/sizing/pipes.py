@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...columns import Array, fresh_ids, numbers, with_columns
-from ...demand.allocation import Demand
 from ...demand.length import with_design_flows
 from ...demand.loading import at_design_peak
+from ...demand.sources import Demand
 from ...hydraulics.analysis import prepared
 from ...hydraulics.instant import at_hour, choose_hour, flattened
 from ...hydraulics.recording import Simulation

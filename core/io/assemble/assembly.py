@@ -10,17 +10,29 @@ from ...advice import with_flag
 from ...columns import Array, fresh_ids, numbers, stacked, texts, with_columns, with_shapes, without
 from ...geometry import is_drawn, straight_lines
 from ...i18n import _
-from ...network.build.connect import connect, nearest
-from ...network.build.devices import insert_devices
+from ...network import schema
+from ...network.build.completion import SHORT_PIPE_M
+from ...network.build.connect import connect
+from ...network.build.devices import elevations_at, insert_devices
 from ...network.build.draft import Draft
+from ...network.build.hosts import choose_hosts, place_the_rest
 from ...network.build.schematic import draw_the_rest
+from ...network.build.sources import join_sources
+from ...network.materials import usual_roughness
 from ...network.model import is_kind, is_schematic, true_shapes
 from ...problems import Log, Origin
+from ...questions import Doubt, settle
+from ...units import FOOT_M
+from ..recognise import units
 from ..recognise.sheet import Sheet
+from ..recognise.unit_guide import UnitGuide
+from ..recognise.values import fold
 from ..table import ReadOptions
 from . import end_nodes
+from .parts import tell_ids_apart
 from .shapes import may_be_degrees
 from .user_columns import with_user_columns
+from .valves import CHECK, FITTING
 
 _NODE_ROLES = ("nodes", "reservoirs", "tanks")
 
@@ -29,21 +41,23 @@ class Assembly:
     """Resolves node references first, since the units of lengths are judged by the drawing."""
 
     def __init__(
-        self, sheets: dict[str, Sheet], crs: pyproj.CRS | None, options: ReadOptions, log: Log
+        self, sheets: list[Sheet], crs: pyproj.CRS | None, options: ReadOptions, log: Log
     ) -> None:
         self._options, self._log = options, log
         self._empty = gpd.GeoDataFrame(
             pd.DataFrame(columns=["id", "kind"], dtype=object), geometry=[], crs=crs
         )
-        self.node_sheets = [sheets[role] for role in _NODE_ROLES if role in sheets]
-        self.link_sheets = [sheet for role, sheet in sheets.items() if role not in _NODE_ROLES]
-        self._has_nodes = "nodes" in sheets
-        for sheet in sheets.values():
+        self.node_sheets = [sheet for sheet in sheets if sheet.role in _NODE_ROLES]
+        self.link_sheets = [sheet for sheet in sheets if sheet.role not in _NODE_ROLES]
+        self._has_nodes = any(sheet.role == "nodes" for sheet in sheets)
+        for group in (self.node_sheets, self.link_sheets):
+            tell_ids_apart(group, log)
+        for sheet in sheets:
             if (marks := sheet.flag("schematic")) is not None:
                 sheet.rows["schematic"] = marks
         self._devices = [sheet for sheet in self.link_sheets if _is_placed_by_point(sheet)]
         self._lines = [sheet for sheet in self.link_sheets if sheet not in self._devices]
-        everything = np.concatenate([[], *(true_shapes(sheet.rows) for sheet in sheets.values())])
+        everything = np.concatenate([[], *(true_shapes(sheet.rows) for sheet in sheets)])
         self._scale_unknown = crs is None and may_be_degrees(everything)
 
         places = self.node_sheets + self._devices  # pipes may name a pump as if it were a node
@@ -71,6 +85,7 @@ class Assembly:
             np.full((len(all_links), 2), -1) if ends is None else ends,
             self._options.tolerance_m,
             self._log,
+            self._options,
         )
 
     def drawn_m(self, sheet: Sheet) -> Array:
@@ -81,8 +96,10 @@ class Assembly:
         xy = np.vstack([self._outline.node_xy(), [np.nan, np.nan]])[self._ends[sheet][0]]
         return np.where(np.isnan(lengths), np.linalg.norm(xy[:, 0] - xy[:, 1], axis=1), lengths)
 
-    def joined(self) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, Array, list[str]]:
-        """The nodes, the links, their ends, and the ids of the devices that were points."""
+    def joined(
+        self, guide: UnitGuide, formula: str
+    ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, list[str]]:
+        """The nodes, the links, and the ids of the devices that were points."""
         node_names: dict[str, str] = {}
         link_names: dict[str, str] = {}
         nodes = [with_user_columns(sheet, "nodes", node_names) for sheet in self.node_sheets]
@@ -95,21 +112,61 @@ class Assembly:
         ends = np.vstack([np.empty((0, 2), int), *(self._ends[s][0] for s in self._lines)])
         names = np.vstack([np.empty((0, 2), object), *(self._ends[s][1] for s in self._lines)])
         draft = self._draft([*nodes, sites], links, ends)
-        hosts = _choose_hosts(draft, len(sites)) if len(sites) else np.empty(0, dtype=object)
+        hosts = choose_hosts(draft, len(sites)) if len(sites) else np.empty(0, dtype=object)
+        is_fitting = texts(devices, "valve_type") == FITTING
+        if is_fitting.any():
+            text = _("Air valves, washouts, hydrants and meters are fittings, not links: {count}.")
+            self._log.note(text.format(count=is_fitting.sum()), self._log.origins["valve"].layer)
         if not self._has_nodes and "nodes" not in self._log.refused:
             self._log.origins["junction"] = Origin(_("Created nodes"))
             _imply_nodes(draft, names)
         draft.links = with_columns(draft.links, from_node=names[:, 0], to_node=names[:, 1])
         _drop_unwanted(draft, self._options)
         _separate_parts(draft)
-        if "nodes" not in self._log.refused:
-            connect(draft)
-            self._report_loose_ends(draft)
-        _measure(draft)
-        inserted = insert_devices(draft, devices, hosts) if len(devices) else []
-        return *_finished(draft), draft.ends, inserted
+        if "nodes" in self._log.refused:
+            return *_finished(draft), []
+        connect(draft)
+        self._drop_endless(draft)
+        _measure(draft, self._map_unit_m(draft, guide))
+        tees = np.empty(0, dtype=int)
+        if not any(sheet.is_written for sheet in self.node_sheets):
+            tees = join_sources(draft)
+            if len(tees):
+                levels = elevations_at(draft, tees, np.full(len(tees), np.nan))
+                draft.nodes = with_columns(draft.nodes, elev_m=levels)
+        self._report_made_nodes(draft, tees)
+        devices, hosts, inserted = devices[~is_fitting], hosts[~is_fitting], []
+        if len(devices):
+            inserted = insert_devices(draft, devices, place_the_rest(draft, devices, hosts))
+        is_spare = draft.made | draft.nodes["id"].isin(ids).to_numpy()
+        draft.keep_nodes(~is_spare | (draft.degrees() > 0))
+        _as_epanet_has_them(draft, formula)
+        return *_finished(draft), inserted
 
-    def _report_loose_ends(self, draft: Draft) -> None:
+    def _map_unit_m(self, draft: Draft, guide: UnitGuide) -> float:
+        """The size of the unit of a map that has no CRS."""
+        sheet = next((sheet for sheet in self._lines if sheet.role == "pipes"), None)
+        if sheet is None or draft.links.crs is not None:
+            return 1.0
+        if "length_m" in sheet.columns:  # the lengths that are given tell the scale
+            ratios = numbers(sheet.rows, "length_m") / self.drawn_m(sheet)
+            in_feet = np.abs(ratios[np.isfinite(ratios)] / FOOT_M - 1) < 0.1
+            if len(in_feet):
+                return FOOT_M if in_feet.mean() >= 0.5 else 1.0
+        unit = units.spellings("length").get(
+            fold(sheet.stated(sheet.options.units, "length_m") or "")
+        )
+        is_metric = (
+            guide.bore != "in" and guide.level != "ft" and guide.flow not in ("gpm", "cfs", "mgd")
+        )
+        is_measured = np.isnan(numbers(draft.links, "length_m")) & is_drawn(draft.lines)
+        if unit is None and not is_metric and is_measured.any():
+            text = _("No layer states a CRS, and other units are American: the map may be in feet.")
+            unit = sheet.which_unit("length_m", text, "ft")
+        return units.size("length", unit or "m")
+
+    def _drop_endless(self, draft: Draft) -> None:
+        """Ask about the links that have no node at an end."""
         links = draft.links
         needs_scale = (draft.ends < 0).any(axis=1) | np.isnan(numbers(links, "length_m"))
         if self._scale_unknown and (needs_scale & is_kind(links, "pipe")).any():
@@ -117,17 +174,34 @@ class Assembly:
             self._log.error("crs", text, with_flag(_("Set the CRS, such as EPSG:4326."), "--crs"))
             self._log.refused.add("nodes")
             return
-        for end, field in enumerate(("from_node", "to_node")):
-            loose = links[draft.ends[:, end] < 0]
-            self._log.each(
-                "error",
-                "no-end",
-                loose[texts(loose, field) == ""],
-                _("It has neither a line nor a node for this end."),
-                _("Draw it, or name its node."),
-                field=field,
-            )
-        made = np.flatnonzero(draft.made & (draft.degrees() > 0))
+        is_loose = (draft.ends < 0).any(axis=1)
+        is_named = texts(links, "from_node").any() or texts(links, "to_node").any()
+        if len(links) and not is_named and not is_drawn(draft.lines).any():
+            text = _("The pipes have neither lines nor the names of their nodes.")
+            cure = _("Give a layer of lines, or name the columns of from_node and to_node.")
+            cure = with_flag(cure, "--field from_node=" + _("COLUMN"))
+            self._log.error("no-end", text, cure, self._log.origins["pipe"].layer)
+            self._log.refused.add("pipes")
+            return
+        for kind in schema.LINK_KINDS:
+            if (these := is_loose & is_kind(links, kind)).any():
+                doubt = Doubt(
+                    code="no-end",
+                    text=_("It has neither a line nor a known node for one of its ends."),
+                    rows=links[these],
+                    role=f"{kind}s",
+                    field="from_node" if (draft.ends[these, 0] < 0).any() else "to_node",
+                    word="none",
+                    proposed="ignore",
+                    proposal=_("leave it out"),
+                    cure=_("Or draw it, or name its node."),
+                )
+                settle(doubt, self._options, self._log)
+        draft.take_links(np.flatnonzero(~is_loose))
+
+    def _report_made_nodes(self, draft: Draft, tees: Array) -> None:
+        links = draft.links
+        made = np.setdiff1d(np.flatnonzero(draft.made & (draft.degrees() > 0)), tees)
         if self._has_nodes and len(made):
             slots = draft.ends.ravel()
             pipe = pd.Series(np.arange(len(slots)) // 2).groupby(slots).first()[made].to_numpy()
@@ -158,19 +232,6 @@ def _is_placed_by_point(sheet: Sheet) -> bool:
         and bool((dimensions == 0).any())
         and not end_nodes.named_ends(sheet, "from_node")
     )
-
-
-def _choose_hosts(draft: Draft, count: int) -> Array:
-    """The id of the node at each device. The last `count` nodes stand for the devices."""
-    xy, first = draft.node_xy(), len(draft.nodes) - count
-    own = np.arange(first, first + count)
-    at_node = nearest(xy[:first], xy[own], draft.reach_m)
-    fellow = pd.Series(own).groupby(list(xy[own].round(2).T), dropna=False).transform("first")
-    host = np.where(draft.degrees()[own] > 0, own, np.where(at_node >= 0, at_node, fellow))
-    ids = texts(draft.nodes, "id")[host.astype(int)]
-    rows = np.arange(len(draft.nodes))
-    draft.keep_nodes((rows < first) | np.isin(rows, host))
-    return np.asarray(ids)
 
 
 def _imply_nodes(draft: Draft, names: Array) -> None:
@@ -217,16 +278,42 @@ def _separate_parts(draft: Draft) -> None:
     draft.ends[is_part], draft.named[is_part] = -1, False
 
 
-def _measure(draft: Draft) -> None:
+def _as_epanet_has_them(draft: Draft, formula: str) -> None:
+    """A check valve is a short pipe. A fitting that is drawn as a line must let water pass."""
+    links, types = draft.links, texts(draft.links, "valve_type")
+    is_check = types == CHECK
+    if not is_check.any() and not (types == FITTING).any():
+        return
+    for name in links["id"][is_check]:
+        draft.log.strays["pipe", name] = draft.log.origin_of("valve", name)
+    status = texts(links, "status")
+    draft.links = with_columns(
+        links,
+        kind=np.where(is_check, "pipe", texts(links, "kind")),
+        valve_type=np.select([is_check, types == FITTING], ["", "tcv"], types),
+        status=np.where(is_check & (status != "closed"), "cv", status),
+        **{
+            name: np.where(is_check, value, numbers(links, name))
+            for name, value in (
+                ("length_m", SHORT_PIPE_M),
+                ("roughness", usual_roughness(np.array([None]), formula)[0]),
+                ("setting", np.nan),
+                ("sides", 0.0),
+            )
+        },
+    )
+
+
+def _measure(draft: Draft, unit_m: float) -> None:
     lengths, lines = numbers(draft.links, "length_m"), draft.lines
     absent = np.isnan(lengths) & is_kind(draft.links, "pipe")
     straight = shapely.length(straight_lines(draft.at_ends(draft.node_xy())[absent]))
     measured = np.where(is_drawn(lines[absent]), draft.plane.lengths(lines[absent]), straight)
-    lengths[absent] = np.where(measured > 0, measured, np.nan)
+    lengths[absent] = np.where(measured > 0, measured * unit_m, np.nan)
     draft.links = with_columns(draft.links, length_m=lengths)
     if count := (measured > 0).sum():
         text = _("Lengths measured on the map, in metres: {count}.")
-        if draft.links.crs is None:
+        if draft.links.crs is None and unit_m == 1:
             text = _("Lengths measured on the map, whose units are taken as metres: {count}.")
         draft.log.note(text.format(count=count), draft.log.origins["pipe"].layer)
 
@@ -238,7 +325,7 @@ def _finished(draft: Draft) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     frames = []
     for rows, dimension in ((draft.nodes, 0), (links, 1)):
         shapes = rows.geometry.to_numpy()
-        plain = without(rows, ("_drawn", "_abandoned", "_service"))
+        plain = without(rows, ["_drawn"])
         if "_drawn" in rows and len(undrawn := np.flatnonzero(~is_drawn(shapes))):
             shapes, as_given = shapes.copy(), rows["_drawn"].to_numpy(object)[undrawn]
             as_given = np.where(pd.isna(as_given), np.array(None), as_given)

@@ -14,13 +14,22 @@ from ..recognise import units
 from ..recognise.roughness import read_materials, read_roughness
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
-from ..recognise.values import as_texts, each_distinct, fold
-from ..recognise.vocabulary import choices, quantity_of
+from ..recognise.values import each_distinct, fold
+from ..recognise.vocabulary import quantity_of
 from .make import MAKE, read_make
+from .states import read_link_states, read_source_states
+from .valves import read_valves
 
 _SAME_LEVEL_M = 0.011
 """Seguia's choice: levels are given to the centimetre."""
-_STATUSES = ("open", "closed", "cv", "active", "abandoned")
+_DEEPEST_M = 60.0
+"""Seguia's choice: above the tallest standpipes."""
+_FASTEST = 2.0
+"""Seguia's choice: no pump runs at twice the speed of its curve."""
+_WHOLE_M = 0.02
+"""Seguia's choice: the share by which a line's parts may miss the length of the whole."""
+_SOME_WHOLES = 3
+"""Seguia's choice: so many lines whose parts add up to the stated length are no chance."""
 
 
 def read_kinds(sheet: Sheet, kinds: tuple[str, ...]) -> None:
@@ -44,7 +53,7 @@ def _read_the_rest(
         if spec.quantity == "level":
             found = guide.levels(sheet, spec, applies)
         else:
-            found = sheet.field(spec, guide.usual(quantity_of(name)))
+            found = sheet.field(spec, guide.usual(quantity_of(name)), guide.likely(spec.quantity))
         if found is not None:
             sheet.rows[name] = found
 
@@ -59,7 +68,15 @@ def read_nodes(sheet: Sheet, guide: UnitGuide) -> None:
     if is_kind(rows, "junction").any():
         demands = guide.demands(sheet, is_kind(rows, "junction"))
         rows["demand_ls"] = np.nan if demands is None else demands
+    if sheet.role != "nodes":
+        read_source_states(sheet)
     _read_the_rest(sheet, schema.NODES, guide)
+    if sheet.role == "tanks" and "tank_d_m" not in rows and sheet.candidates("capacity_m3"):
+        match = sheet.candidates("capacity_m3")[0]
+        reading = sheet.parse(match)[0]
+        if guide.is_metric or sheet.unit(reading):  # it only serves a proposal
+            rows["_capacity_m3"] = sheet.convert(reading, "m3")
+    _settle_depths(sheet, numbers(rows, "elev_m"))
     _settle_levels(sheet)
 
 
@@ -128,6 +145,7 @@ def _warn_of_heads(sheet: Sheet, head: Array, floor: Array) -> None:
 def read_links(sheet: Sheet, guide: UnitGuide, drawn_m: Array, formula: str | None) -> str | None:
     """Fill a sheet of pipes, pumps or valves. Returns the head-loss formula, for pipes."""
     rows = sheet.rows
+    read_link_states(sheet)
     pipes = is_kind(rows, "pipe")
     if sheet.role == "pipes" and (materials := read_materials(sheet)) is not None:
         rows["material"] = materials
@@ -139,79 +157,66 @@ def read_links(sheet: Sheet, guide: UnitGuide, drawn_m: Array, formula: str | No
         rows["length_m"] = np.nan
         if (reading := sheet.reading("length_m")) is not None:
             reading = sheet.signed(reading, schema.LINKS["length_m"], pipes)
-            rows["length_m"] = guide.lengths(sheet, reading, drawn_m)
+            rows["length_m"] = _of_parts(sheet, guide.lengths(sheet, reading, drawn_m), drawn_m)
         elif guide.crs_unit_m and guide.bore != "in":
             guide.length = "m"
         formula = read_roughness(sheet, guide, pipes, formula)
-    _read_status(sheet)
+        _read_overrides(sheet)
     return formula
+
+
+def _read_overrides(sheet: Sheet) -> None:
+    """Giswater's own length and inner diameter of a pipe win over the usual ones."""
+    for field, name, unit in (("length_m", "custom_length", "m"), ("diam_mm", "custom_dint", "mm")):
+        found = sheet.number(schema.Field(name, name, sign="positive"), unit)
+        if found is not None and not sheet.is_written:
+            sheet.rows[field] = np.where(np.isnan(found), sheet.rows[field], found)
+            sheet.origin.derived.add(field)
+
+
+def _of_parts(sheet: Sheet, lengths: Array, drawn_m: Array) -> Array:
+    """Lines that were cut in a GIS each keep the length of the whole; those are measured."""
+    is_part = drawn_m < (1 - _WHOLE_M) * lengths
+    if sheet.is_written or is_part.sum() < 2 * _SOME_WHOLES:
+        return lengths
+    wholes = pd.Series(drawn_m[is_part]).groupby(lengths[is_part]).agg(["sum", "size"])
+    wholes = wholes[wholes["size"] > 1]
+    adds_up = np.abs(wholes["sum"] / wholes.index - 1) <= _WHOLE_M / 4
+    if adds_up.sum() < max(_SOME_WHOLES, len(wholes) / 2):
+        return lengths
+    text = _(
+        "Parts of lines repeat the length of the whole, so they are measured instead: {count}, "
+        "of {drawn:.1f} km and not {stated:.1f} km."
+    )
+    sheet.log.warn(
+        "length-of-whole",
+        text.format(
+            count=is_part.sum(),
+            drawn=drawn_m[is_part].sum() / 1000,
+            stated=lengths[is_part].sum() / 1000,
+        ),
+        layer=sheet.table.name,
+        field=sheet.columns["length_m"],
+    )
+    return np.where(is_part, np.nan, lengths)
 
 
 def finish_links(sheet: Sheet, guide: UnitGuide) -> None:
     """Read the link fields whose units follow those of the nodes."""
-    _read_the_rest(sheet, schema.LINKS, guide, skip=("from_node", "to_node", "setting", *MAKE))
+    read_apart = ("from_node", "to_node", "valve_type", "setting", "pipe_role", *MAKE)
+    _read_the_rest(sheet, schema.LINKS, guide, skip=read_apart)
     if sheet.role == "pumps":
         _read_pump_habits(sheet)
+        _read_duty_points(sheet, guide)
+    _settle_speeds(sheet)
     if is_kind(sheet.rows, "valve").any():
-        _read_settings(sheet, guide)
+        read_valves(sheet, guide)
+    if (outlets := sheet.ids("outlet")) is not None:
+        sheet.rows["_outlet"] = outlets
     if sheet.role != "pipes":
         levels = guide.levels(sheet, schema.NODES["elev_m"], np.ones(len(sheet), dtype=bool))
         if levels is not None and (shapely.get_dimensions(sheet.rows.geometry.array) == 0).all():
             sheet.rows["elev_m"] = levels
-
-
-def _is_coded(sheet: Sheet) -> bool:
-    """Whether status is a number. WNTR's 0 is closed and WaterCAD's is open."""
-    for match in sheet.candidates("status")[:1]:
-        codes = set(as_texts(sheet.table.cells[match.column])) - {None}
-        if codes <= {"0", "1", "-1"}:
-            if codes >= {"0", "1"}:
-                sheet.take("status", match.column)
-                text = _("Programs differ on whether 0 or 1 means closed.")
-                sheet.refuse("status", "which-status", text, _("Write open or closed instead."))
-            return True
-    return False
-
-
-def _read_status(sheet: Sheet) -> None:
-    rows = sheet.rows
-    found = None if _is_coded(sheet) else sheet.choice("status", "status", _STATUSES)
-    status = np.full(len(sheet), None, dtype=object) if found is None else found
-    uses = [
-        each_distinct(as_texts(sheet.table.cells[m.column]), lambda t: choices("use").get(fold(t)))
-        for m in sheet.candidates("use")
-    ]
-
-    def marked(field: str, value: int, use: str) -> Array:
-        flags = sheet.flag(field)
-        by_flag = np.zeros(len(sheet), dtype=bool) if flags is None else flags == value
-        return np.asarray(np.any([by_flag, *(column == use for column in uses)], axis=0))
-
-    said_open = (status == "open") & sheet.is_own
-    abandoned = marked("in_service", 0, "abandoned") | (status == "abandoned")
-    valves, pipes = is_kind(rows, "valve"), is_kind(rows, "pipe")
-    status[pd.isna(status) | (status == "active") | (~pipes & (status == "cv"))] = "active"
-    status[~valves & (status == "active")] = "open"
-    one_way = pipes & marked("check_valve", 1, "cv")
-    status[one_way & (status == "open")] = "cv"
-    if (one_way | abandoned).any():
-        sheet.origin.derived.add("status")
-    status[abandoned] = "closed"
-    rows["status"] = status
-    overruled = said_open & (status != "open")
-    sheet.log.each(
-        "warning",
-        "status-overruled",
-        rows[overruled],
-        _("It says open, but is taken as {status}, as another column says."),
-        _("To open it, also clear its mark as a check valve or as out of service."),
-        field="status",
-        status=status[overruled],
-    )
-    rows["_abandoned"], rows["_service"] = abandoned, pipes & marked("service_line", 1, "service")
-    if abandoned.any() and not sheet.options.drop_abandoned:
-        text = _("Abandoned or out of service, and so closed: {count}.")
-        sheet.log.note(text.format(count=abandoned.sum()), sheet.table.name)
 
 
 def _read_pump_habits(sheet: Sheet) -> None:
@@ -236,27 +241,54 @@ def _read_pump_habits(sheet: Sheet) -> None:
         rows["power_kw"] = np.where(types == "head", np.nan, numbers(rows, "power_kw"))
 
 
-def _read_settings(sheet: Sheet, guide: UnitGuide) -> None:
-    rows, valves = sheet.rows, is_kind(sheet.rows, "valve")
-    types, setting = texts(rows, "valve_type"), np.full(len(sheet), np.nan)
-    by_pressure = np.isin(types, ("prv", "psv", "pbv"))
-    for name, where in (
-        ("setting", valves),
-        ("pressure_setting", by_pressure),
-        ("flow_setting", types == "fcv"),
-        ("throttle_setting", types == "tcv"),
-    ):
-        if (found := sheet.number(schema.Field(name, name, sign="not negative"))) is not None:
-            setting = np.where(where & ~np.isnan(found), found, setting)
-    if not sheet.is_own:
-        flow = guide.usual("flow")
-        setting[types == "fcv"] *= units.size("flow", flow) if flow else np.nan
-        if guide.level_unit != "m" and by_pressure.any():
-            text = _("Beside levels in feet, a pressure could be in psi, feet or metres.")
-            cure = _("Convert the layer to Seguia's own fields, with settings in metres.")
-            sheet.refuse("setting", "which-unit", text, cure)
-    plain = valves & (types == "") & np.isnan(setting)
-    if plain.any():
-        text = _("Valves with neither a type nor a setting are taken as isolation valves: {count}.")
-        sheet.log.note(text.format(count=plain.sum()), sheet.table.name)
-    rows["valve_type"], rows["setting"] = np.where(plain, "tcv", types), np.where(plain, 0, setting)
+def _read_duty_points(sheet: Sheet, guide: UnitGuide) -> None:
+    """A pump with neither a curve nor a power may have a rated flow and head: a curve of one
+    point."""
+    rows = sheet.rows
+    lacking = (texts(rows, "curve") == "") & np.isnan(numbers(rows, "power_kw"))
+    if not lacking.any() or not (sheet.candidates("duty_ls") and sheet.candidates("duty_m")):
+        return
+    flow, head = (schema.Field(name, name, sign="positive") for name in ("duty_ls", "duty_m"))
+    usual = "gpm" if "gpm" in fold(sheet.candidates("duty_ls")[0].column) else None
+    flows = sheet.number(flow, usual, lacking, guide.likely("flow").replace("m3/d", "m3/h"))
+    rows["_duty_ls"], rows["_duty_m"] = flows, guide.levels(sheet, head, lacking)
+
+
+def _settle_speeds(sheet: Sheet) -> None:
+    speeds = numbers(sheet.rows, "speed")
+    if (odd := speeds > _FASTEST).any() and not sheet.is_written:
+        answer = sheet.ask(
+            "bad-value",
+            "speed",
+            _("{value:g} is no relative speed, which is 1 on the curve.").format(
+                value=speeds[odd][0]
+            ),
+            odd,
+            word="unit",
+            proposed="%" if speeds[odd].max() <= 100 * _FASTEST else "rpm",
+            proposal=_("percentages up to 200, else the speed of the curve"),
+            choices=("%", "rpm"),
+        )
+        sheet.rows["speed"] = np.where(odd, speeds / 100 if answer == "%" else 1.0, speeds)
+
+
+def _settle_depths(sheet: Sheet, floor: Array) -> None:
+    """A tank's depths may be given as levels above the datum."""
+    rows = sheet.rows
+    for name in ("level_m", "min_lev_m", "max_lev_m") if not sheet.is_written else ():
+        depths = numbers(rows, name)
+        above = (depths >= floor) & (depths > _DEEPEST_M) & (depths - floor < _DEEPEST_M)
+        if above.any():
+            text = _("A water depth of {value:g} m, on a floor at {floor:g} m, looks like a level.")
+            answer = sheet.ask(
+                "which-level",
+                name,
+                text.format(value=depths[above][0], floor=floor[above][0]),
+                above,
+                word="datum",
+                proposed="level",
+                proposal=_("a level above the datum"),
+                choices=("depth",),
+            )
+            if answer == "level":
+                rows[name] = np.where(above, depths - floor, depths)

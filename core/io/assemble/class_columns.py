@@ -7,10 +7,12 @@ import numpy as np
 from ...advice import with_flag
 from ...columns import Array
 from ...i18n import _
+from ..recognise import units
+from ..recognise.cells import is_filled
 from ..recognise.designations import IRON_CLASS, PN, SDR, class_bar, found_in
-from ..recognise.sheet import Sheet, is_filled
+from ..recognise.sheet import Sheet
 from ..recognise.values import as_texts, each_distinct, words
-from ..recognise.vocabulary import recognise
+from ..recognise.vocabulary import quantity_of, recognise
 from .walls import PLASTIC_CLASSES_BAR
 
 _SOLD_BAR = {*PLASTIC_CLASSES_BAR, 6.3, 7.5, 30, 32, 35, 40, 50, 63, 64, 100}
@@ -77,9 +79,22 @@ def _vague_column(sheet: Sheet) -> str | None:
     return None
 
 
+def _in_stated_unit(sheet: Sheet, field: str, cells: Array | None) -> Array | None:
+    """The cells of a column whose unit is stated, with their bare numbers in bar or in mm."""
+    if cells is None or not quantity_of(field):
+        return cells
+    match = next(m for m in sheet.candidates(field) if m.column == sheet.columns[field])
+    reading = sheet.parse(match)[0]
+    unit = sheet.unit(reading)
+    if unit in (None, units.names(quantity_of(field))[0]):
+        return cells
+    numbers = sheet.convert(reading, None)
+    return np.where(numbers > 0, numbers.round(2).astype(str), cells)
+
+
 def class_cells(sheet: Sheet) -> tuple[Array | None, list[Array]]:
     """The cells of the column of classes, and those of other columns that say PN or SDR."""
-    cells = sheet.text("pn")
+    cells = _in_stated_unit(sheet, "pn", sheet.text("pn"))
     if sheet.role not in ("pipes", "prices") or sheet.stated(sheet.options.fields, "pn") == "":
         return cells, []
     marked = [name for name in _marked_columns(sheet) if name != sheet.columns.get("pn")]
@@ -98,6 +113,7 @@ def class_cells(sheet: Sheet) -> tuple[Array | None, list[Array]]:
 def bare_numbers(sheet: Sheet, field: str) -> Array:
     """The numbers in the column of SDRs or of walls; NaN where there is none."""
     cells = sheet.text(field) if sheet.role in ("pipes", "prices") else None
+    cells = _in_stated_unit(sheet, field, cells)
     if cells is None:
         return np.full(len(sheet), np.nan)
 

@@ -13,6 +13,7 @@ from ..recognise.designations import WALL, found_in, is_designation, says_nomina
 from ..recognise.sheet import Sheet
 from ..recognise.values import each_distinct
 from ..recognise.vocabulary import Match, material_in
+from ..recognise.word_sheet import ASKING
 from .pipe_catalogue import USUAL_PN, families, is_listed, listed_bores_mm
 from .walls import class_by_sdr_bar, inner_by_sdr_mm, pe80_sdr, resins
 
@@ -20,6 +21,8 @@ _ALSO_INNER_SIZES = (20, 25, 32, 40, 50, 125, 200, 250, 400, 450, 500, 800)
 """Outer diameters of plastic pipe that are round inner diameters as well."""
 _ROUNDED_WALL = (0.98, 1.06)
 """Seguia's choice: how far a catalogue's wall is from the one that its SDR gives."""
+_PE100_BAR = 80
+"""The design stress of PE100, 8 MPa."""
 _LEAST_WALL_MM = 2.0
 """The thinnest wall in which polyethylene pipe is made."""
 
@@ -98,9 +101,18 @@ def _look_nominal(sheet: Sheet, family: str, for_nominal: int, for_inner: int) -
     if not for_nominal and sheet.candidates("roughness"):
         text += " " + _("As the table is a hydraulic model's, they are taken as inner ones.")
         sheet.log.warn("which-diameter", text, cure, sheet.table.name, sheet.columns["diam_mm"])
-    else:
-        sheet.refuse("diam_mm", "which-diameter", text, cure)
-    return False
+        return False
+    answer = sheet.ask(
+        "which-diameter",
+        "diam_mm",
+        text,
+        word=family,
+        proposed="nominal",
+        proposal=_("nominal ones, which leave the smaller pipe"),
+        choices=("inner",),
+        cure=cure,
+    )
+    return answer == "nominal"
 
 
 def _bores_of_series_mm(
@@ -113,6 +125,31 @@ def _bores_of_series_mm(
     exact = nominal / sdr
     is_it = (walls >= low * exact) & (walls <= np.maximum(high * exact, _LEAST_WALL_MM))
     return np.where(is_it, listed, inner_by_sdr_mm(nominal, sdr).round(1))
+
+
+def _unlisted_bores_mm(
+    sheet: Sheet, where: Array, nominal: Array, ratings: Array, cure: str
+) -> Array:
+    """The bores of pipes whose class the catalogue lacks in their size."""
+    sizes, classes = nominal[where], ratings[where]
+    text = _("The catalogue has no {size:g} mm pipe of this material in PN{pn:g}.")
+    if sheet.role not in ASKING:
+        rows = sheet.rows[where]
+        sheet.log.each(
+            "error", "not-in-catalogue", rows, text, cure, field="diam_mm", size=sizes, pn=classes
+        )
+        return np.full(len(sizes), np.nan)
+    sheet.ask(
+        "not-in-catalogue",
+        "diam_mm",
+        text.format(size=sizes[0], pn=classes[0]),
+        where,
+        word="unlisted",
+        proposed="wall",
+        proposal=_("the wall that this class needs in PE100"),
+        cure=cure,
+    )
+    return inner_by_sdr_mm(sizes, 2 * _PE100_BAR / classes + 1).round(1)
 
 
 def inner_diameters_mm(
@@ -146,16 +183,8 @@ def inner_diameters_mm(
             catalogue, of_families[by_ratio], nominal[by_ratio], sdr[by_ratio]
         )
     lacking = listed & np.isnan(inner)
-    sheet.log.each(
-        "error",
-        "not-in-catalogue",
-        sheet.rows[lacking],
-        _("The catalogue has no {size:g} mm pipe of this material in PN{pn:g}."),
-        cure,
-        field="diam_mm",
-        size=nominal[lacking],
-        pn=ratings[lacking],
-    )
+    if lacking.any():
+        inner[lacking] = _unlisted_bores_mm(sheet, lacking, nominal, ratings, cure)
     changed = listed & ~lacking & (inner != nominal)
     if changed.any():
         row = changed.argmax()

@@ -32,6 +32,16 @@ class NodeKeys:
         ]
         self.ids = np.concatenate([texts(sheet.rows, "id") for sheet in sheets] or [np.empty(0)])
 
+    def namesakes(self) -> dict[int, Array]:
+        """For each node whose id another had too, the rows of all that had it."""
+        sheets = [sheet for sheet in self._sheets if sheet.role in ("nodes", "reservoirs", "tanks")]
+        typed = np.concatenate([[], *(sheet.typed_ids for sheet in sheets)])  # type: ignore[list-item]
+        is_shared = typed != self.ids[: len(typed)]
+        if not is_shared.any():
+            return {}
+        groups = pd.Series(typed).groupby(typed).indices
+        return {int(groups[name][0]): groups[name] for name in typed[is_shared]}
+
     def __iter__(self) -> Iterator[Array]:
         yield self.ids
         yield from self._others
@@ -76,6 +86,36 @@ def named_ends(sheet: Sheet, field: str) -> dict[str, Array]:
     return {column: names for column, names in found.items() if not set(names) <= {None, "0"}}
 
 
+def _choose_namesakes(
+    sheet: Sheet, column: str, rows: Array, keys: NodeKeys, node_xy: Array, end_xy: Array
+) -> None:
+    """Of the nodes that share a name, take the one at the line's end; at one place, the last."""
+    shared = keys.namesakes()
+    is_unsure = np.zeros(len(rows), dtype=bool)
+    for link in np.flatnonzero(np.isin(rows, list(shared))):
+        alike = shared[rows[link]][::-1]
+        gaps = distances(node_xy[alike], end_xy[link])
+        is_unsure[link] = np.isnan(gaps).any()
+        if not is_unsure[link]:
+            rows[link] = alike[gaps.round(2).argmin()]
+    if is_unsure.any():
+        answer = sheet.ask(
+            "duplicate-id",
+            "from_node",
+            _("It names node {name}; several have that id, and no drawing tells which.").format(
+                name=keys.ids[rows[is_unsure][0]]
+            ),
+            is_unsure,
+            column=column,
+            word="shared",
+            proposed="junction",
+            proposal=_("the junction"),
+            choices=("source",),
+        )
+        if answer == "source":
+            rows[is_unsure] = [shared[row][-1] for row in rows[is_unsure]]
+
+
 def resolve(sheet: Sheet, keys: NodeKeys, draft: Draft, *, strict: bool) -> tuple[Array, Array]:
     """For each end, its row among the nodes (-1 if unnamed or unknown), and its name.
 
@@ -103,6 +143,8 @@ def resolve(sheet: Sheet, keys: NodeKeys, draft: Draft, *, strict: bool) -> tupl
             # A typo must not tip the choice from the ids to another numbering.
             best = next(i for i, score in enumerate(scores) if score >= 0.8 * max(scores))
             readings[column] = tries[best]
+            if best == 0:
+                _choose_namesakes(sheet, column, readings[column], keys, node_xy, drawn[:, end])
         for column in sorted(readings, key=lambda column: -(readings[column] >= 0).sum()):
             if field not in sheet.columns:
                 sheet.take(field, column)
@@ -135,25 +177,28 @@ def _report(
     for where, text, cure in (
         (settled & ~exists, missing, _("Another column gives {other}, which is used.")),
         (settled & exists, conflict, _("The line is at {other}, which is used.")),
-        (~settled & exists, conflict, _("Correct one of them.")),
-        (
-            ~settled & ~exists & (hint >= 0),
-            missing,
-            _("The line is at {other}; correct the field or leave it empty."),
-        ),
-        (~settled & ~exists & (hint < 0), missing, _("Correct the field, or add the node.")),
     ):
         rows = wrong & where
-        log.each(
-            "warning" if settled[rows].all() else "error",
-            "unknown-node",
-            sheet.rows[rows],
-            text,
-            cure,
-            field=column,
-            name=names[rows],
-            other=other[rows],
-        )
+        values = {"name": names[rows], "other": other[rows]}
+        log.each("warning", "unknown-node", sheet.rows[rows], text, cure, field=column, **values)
+    for where, text, word, proposal in (
+        (exists, conflict, "conflict", _("follow the other column")),
+        (~exists, missing, "unknown", _("follow the drawing")),
+    ):
+        if (rows := wrong & ~settled & where).any():
+            said = text.format(name=names[rows][0], other=other[rows][0])
+            if word == "unknown" and hint[rows][0] >= 0:
+                said += " " + _("The line is at {other}.").format(other=other[rows][0])
+            sheet.ask(
+                "unknown-node",
+                "from_node",
+                said,
+                rows,
+                column=column,
+                word=word,
+                proposed="ignore",
+                proposal=proposal,
+            )
 
 
 def agree_with_drawing(names: Array, drawn_xy: Array) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...columns import fresh_ids, texts
+from ...columns import fresh_ids, numbers, texts
 from ...network.model import Network
 from ..recognise import units
 from ..recognise.unit_guide import UnitGuide
@@ -46,7 +46,24 @@ def gather_inline(network: Network, guide: UnitGuide) -> Network:
                 tables[name] = pd.concat([tables.get(name), added], ignore_index=True)
                 cells[cells == text] = key
                 frames[layer] = frames[layer].assign(**{field: cells})
-    return replace(network, **frames, tables=tables)
+    return _with_duty_curves(replace(network, **frames, tables=tables))
+
+
+def _with_duty_curves(network: Network) -> Network:
+    """Give each pump that has a rated flow and head the curve of that one point."""
+    links, curves = network.links, network.table("curves")
+    rated = (numbers(links, "_duty_ls") > 0) & (numbers(links, "_duty_m") > 0)
+    if not rated.any():
+        return network
+    names = texts(links, "curve")
+    names[rated] = fresh_ids([f"curve_{name}" for name in links["id"][rated]], curves["id"])
+    points = {"x": numbers(links, "_duty_ls")[rated], "y": numbers(links, "_duty_m")[rated]}
+    added = pd.DataFrame({"id": names[rated], "kind": "pump", **points})
+    tables = {
+        **network.tables,
+        "curves": pd.concat([network.tables.get("curves"), added], ignore_index=True),
+    }
+    return replace(network, links=links.assign(curve=names), tables=tables)
 
 
 def _size(guide: UnitGuide, quantity: str) -> float:

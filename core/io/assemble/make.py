@@ -10,6 +10,7 @@ from ...i18n import _
 from ...network import schema
 from ...network.materials import PLASTICS
 from ..recognise import units
+from ..recognise.cells import is_filled
 from ..recognise.designations import (
     IRON_CLASS,
     PN,
@@ -20,8 +21,9 @@ from ..recognise.designations import (
     found_in,
     material_named,
     resin_in,
+    with_wall,
 )
-from ..recognise.sheet import Sheet, is_filled
+from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide, bore_unit
 from ..recognise.values import as_texts, each_distinct
 from .class_columns import bare_numbers, class_cells
@@ -49,6 +51,8 @@ _RIGID_BORE_OVER_NOMINAL = 0.85
 """Seguia's choice: the least for other materials, as in small iron pipe with its lining."""
 _BORE_OVER_LISTED = (0.94, 1.03)
 """Seguia's choice: how far makers and resins differ from the catalogue, in one size and class."""
+_OVER_CM = 50
+"""Seguia's choice: a typical diameter of this number or more is not in centimetres."""
 _INCH_MM = 25.4
 """By definition."""
 
@@ -99,8 +103,11 @@ def _first_sizes(sheet: Sheet, guide: UnitGuide, applies: Array) -> Sizes | None
     if reading is None:
         return None
     reading = sheet.signed(reading, schema.LINKS["diam_mm"], applies)
-    unit = sheet.unit(reading) or bore_unit(reading.bare)
-    sizes = sheet.convert(reading, unit)
+    inferred = bore_unit(reading.bare)
+    could_be_cm = bool(len(reading.bare)) and float(np.median(reading.bare)) < _OVER_CM
+    is_proven = inferred == "m" or (inferred == "mm" and not could_be_cm)
+    sizes = sheet.convert(reading, inferred, "in", is_proven=is_proven)
+    unit = sheet.origin.units.get("diam_mm") or inferred
     in_inches = (reading.sizes == _INCH_MM) | (np.isnan(reading.sizes) & (unit == "in"))
     if sheet.role in ("pipes", "prices") and not np.isnan(sizes).all():
         guide.bore = "in" if in_inches.mean() > 0.5 else unit
@@ -111,7 +118,9 @@ def _first_sizes(sheet: Sheet, guide: UnitGuide, applies: Array) -> Sizes | None
 
 def _words(column: pd.Series) -> Array:
     """The cells of a column that may hold designations."""
-    return np.full(len(column), None) if column.dtype.kind in "fiu" else as_texts(column)
+    if column.dtype.kind in "fiu":
+        return np.full(len(column), None)
+    return each_distinct(as_texts(column), with_wall)
 
 
 def _nominal_beside(sheet: Sheet) -> Sizes | None:

@@ -1,7 +1,8 @@
 """The one reader: makes a `Network` of whatever layers the user has."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,39 +12,33 @@ from ...columns import with_shapes
 from ...geometry import is_drawn
 from ...i18n import _
 from ...network import schema
-from ...network.audit import Audit
 from ...network.build.devices import turn_devices
 from ...network.checks import check_ids
-from ...network.model import Network, arranged
+from ...network.model import Network
 from ...network.options import Options
 from ...network.settings import studied_options, with_settings
 from ...problems import Log, refusal
 from ...progress import Progress, silent
 from ..answers import studied
-from ..formats import stored
-from ..formats.files import load
+from ..formats import contents, stored
+from ..formats.archive import unpacked
+from ..formats.contents import Entry
+from ..formats.files import check_network_file, load
 from ..formats.inp.reader import read_inp
 from ..formats.study_file import is_bare_study, study_in, study_of
-from ..recognise.mapping import check_mapping, check_read_options
+from ..formats.study_tables import link_to
+from ..recognise.mapping import check_mapping, check_read_options, warn_of_mapping
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
 from ..table import ReadOptions, Source
 from . import attributes, shapes
 from .assembly import Assembly
+from .discovery import find_layers, says_of
+from .finishing import completed
 from .inline_tables import gather_inline
+from .parts import KINDS, Layers, divided, prefix_of
+from .unread import name_the_unread
 
-KINDS = {
-    "pipes": "pipe",
-    "nodes": "junction",
-    "reservoirs": "reservoir",
-    "tanks": "tank",
-    "pumps": "pump",
-    "valves": "valve",
-}
-"""The layers of a network, and the kind of feature that each holds unless it says otherwise."""
-
-_DIMENSIONS = {"pipe": (shapes.LINES,), "pump": (shapes.LINES, shapes.POINTS)}
-_DIMENSIONS["valve"] = _DIMENSIONS["pump"]
 FilePath = str | os.PathLike[str]
 
 
@@ -60,7 +55,7 @@ def read_network(
     options: ReadOptions | None = None,
     log: Log | None = None,
 ) -> Network:
-    """Read a GeoPackage or INP file at `path`, or layers given as paths or data frames.
+    """Read the file, folder or ZIP at `path`, or layers given as paths or data frames.
 
     Raises `DataError` with every reason if they cannot be read. What was understood and repaired
     goes to `log`. Without `options`, the layers are read as the study in `tables` says.
@@ -89,30 +84,66 @@ def assemble(
     """As much of a network as can be read. The caller adds its own checks, then raises the log."""
     check_read_options(options, log)
     given = {role: source for role, source in sources.items() if source is not None}
-    if path is not None:
-        if Path(path).suffix.lower() == ".inp":
-            return read_inp(Path(path), options, log)
-        given = stored.layers_of(Path(path)) | given
-    if "pipes" not in given and "nodes" not in given:
-        raise refusal("no-pipes", _("No pipe layer is given."), _("Choose one."))
+    if path is None:
+        return completed(_of_layers(given, [], tables, options, log, progress), options, log)
+    file = Path(path)
+    check_network_file(file)
+    with unpacked(file) if file.suffix.lower() == ".zip" else nullcontext(file) as place:
+        if model := _lone_model(place):
+            warn_of_mapping(options, model.name, log)
+            return completed(read_inp(model, options, log), options, log)
+        found = find_layers(place, given, options, log)
+        network = _of_layers(given, found.layers, tables, options, log, progress)
+        if found.customers:
+            source = found.customers.source
+            if place != file:
+                source = f"{file}|layername={Path(source).relative_to(place).as_posix()}"
+            study = replace(network.study, beside={"customers": link_to(source)})
+            network = replace(network, study=study)
+        return completed(network, options, log, found.raster)
 
-    sheets = _open(given, options, log)
-    check_mapping(options, list(sheets.values()), log)
-    home = stored.home_of([sheets[role] for role in ("nodes", "pipes") if role in sheets])
+
+def _lone_model(place: Path) -> Path | None:
+    """The EPANET file that a path is, or that a folder holds and no layers beside it."""
+    if not contents.is_folder(place):
+        return place if place.suffix.lower() == ".inp" else None
+    models = list(contents.files_in(place, (".inp",)))
+    layers = (
+        one for one in contents.files_in(place, contents.VECTORS) if not contents.is_ours(one)
+    )
+    return models[0] if len(models) == 1 and not any(layers) else None
+
+
+def _of_layers(
+    given: Mapping[str, Source],
+    found: Sequence[tuple[str, Entry]],
+    tables: FilePath | None,
+    options: ReadOptions,
+    log: Log,
+    progress: Progress,
+) -> Network:
+    if not found and "pipes" not in given and "nodes" not in given:
+        raise refusal("no-pipes", _("No pipe layer is given."), _("Choose one."))
+    sheets = _open(given, found, options, log)
+    check_mapping(options, sheets, log)
+    home = stored.home_of([s for role in ("nodes", "pipes") for s in sheets if s.role == role])
     store = home if tables is None else Path(tables)
     small, saved = stored.read_extras(
         home if store and is_bare_study(store) else store, options, log
     )
-    for role, sheet in sheets.items():
+    for sheet in sheets:
         _read_geometry(sheet, verbatim=saved is not None and sheet.is_own)
-        if role in ("nodes", "pipes"):
+        if sheet.role in ("nodes", "pipes"):
             attributes.read_kinds(
-                sheet, schema.NODE_KINDS if role == "nodes" else schema.LINK_KINDS
+                sheet, schema.NODE_KINDS if sheet.role == "nodes" else schema.LINK_KINDS
             )
-    crs = shapes.align(list(sheets.values()), options)
+    crs = shapes.align(sheets, options)
+    for sheet in sheets:
+        shapes.as_sites(sheet)
     progress(0.3)
 
-    assembly = Assembly(sheets, crs, sheets["pipes"].options if "pipes" in sheets else options, log)
+    of_pipes = next((sheet.options for sheet in sheets if sheet.role == "pipes"), options)
+    assembly = Assembly(sheets, crs, of_pipes, log)
     guide, formula = UnitGuide(), saved.headloss if saved else None
     if crs:
         guide.crs_unit_m = 1.0 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
@@ -122,38 +153,42 @@ def assemble(
         attributes.read_nodes(sheet, guide)
     for sheet in assembly.link_sheets:
         attributes.finish_links(sheet, guide)
-    for sheet in sheets.values():
+    for sheet in sheets:
         sheet.tell()
+        name_the_unread(sheet, sheets)
     progress(0.6)
 
-    nodes, links, ends, inserted = assembly.joined()
     settings = saved or Options()
-    network = Network(nodes, links, small, replace(settings, headloss=formula or settings.headloss))
-    network = gather_inline(network, guide)
+    settings = replace(settings, headloss=formula or settings.headloss)
+    nodes, links, inserted = assembly.joined(guide, settings.headloss)
+    network = gather_inline(Network(nodes, links, small, settings), guide)
     if inserted:
         network = turn_devices(network, inserted, log)
     check_ids(network, log)
-    if not log.refused:
-        Audit(network, log, None if inserted else ends).quick()
     progress(1.0)
-    nodes, links = arranged(network.nodes, "nodes"), arranged(network.links, "links")
-    return replace(network, nodes=nodes, links=links, study=study_of(store, home, log))
+    return replace(network, study=study_of(store, home, log))
 
 
-def _open(sources: Mapping[str, Source], options: ReadOptions, log: Log) -> dict[str, Sheet]:
-    sheets = {}
-    for role, kind in KINDS.items():
-        table = load(sources[role], role, options, log) if role in sources else None
-        if table is not None:
-            table = shapes.of_dimension(table, role, _DIMENSIONS.get(kind, (shapes.POINTS,)), log)
-        if table is not None:
-            sheets[role] = Sheet(table, role, kind, options, log)
+def _open(
+    given: Mapping[str, Source], found: Sequence[tuple[str, Entry]], options: ReadOptions, log: Log
+) -> list[Sheet]:
+    layers: Layers = []
+    for role, source in given.items():
+        if table := load(source, role, options, log):
+            layers.append((role, table))
+    for role, entry in found:
+        if table := load(entry.source, role.replace("structures", "nodes"), options, log):
+            layers.append((role, replace(table, says=says_of(entry.title))))
+    sheets = [
+        Sheet(t, role, KINDS[role], options, log) for role, t in divided(layers, options, log)
+    ]
+    for sheet in reversed(sheets):  # the first layer of a role speaks for it
+        log.origins[KINDS[sheet.role]] = log.layers[sheet.role] = sheet.origin
     return sheets
 
 
 def _read_geometry(sheet: Sheet, *, verbatim: bool) -> None:
-    prefix = {"pumps": "PU"}.get(sheet.role, KINDS[sheet.role][0].upper())
-    sheet.read_ids(prefix, verbatim=verbatim)
+    sheet.read_ids(prefix_of(sheet.role), verbatim=verbatim)
     found = sheet.rows.geometry.to_numpy()
     has_lines = (shapely.get_dimensions(found)[is_drawn(found)] == shapes.LINES).any()
     if sheet.role == "pipes" or has_lines:

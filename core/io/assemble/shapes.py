@@ -1,8 +1,5 @@
 """Brings the geometry of a user's layers to the right type and to one CRS."""
 
-from dataclasses import replace
-from itertools import compress
-
 import geopandas as gpd
 import numpy as np
 import pyproj
@@ -10,8 +7,8 @@ import shapely
 from shapely import GeometryType
 
 from ...advice import with_flag, with_qgis_hint
-from ...columns import Array, with_columns, without
-from ...geometry import extent, is_drawn, points_at
+from ...columns import Array, with_columns, with_shapes, without
+from ...geometry import Plane, extent, is_drawn, points_at
 from ...i18n import N_, _
 from ...problems import Log
 from ..recognise.sheet import Sheet
@@ -24,27 +21,25 @@ _DEGREES_ACROSS = 2.0
 
 
 def of_dimension(table: Table, role: str, wanted: tuple[int, ...], log: Log) -> Table | None:
-    """The table, if its geometry suits its role. A drawing is reduced to what suits."""
+    """The table, if its geometry suits its role. A mixed one is reduced to what suits."""
     shapes = table.shapes.to_numpy()
     dimensions = np.where(is_drawn(shapes), shapely.get_dimensions(shapes), -1)
     suits = np.isin(dimensions, wanted)
-    if table.drawing and suits.any():
-        if not suits.all():
-            text = _("Only its {wanted} are read.").format(wanted=_(_NAMES[wanted[0]]))
-            log.note(text, table.name)
-        cells, kept = table.cells[suits], table.shapes[suits]
-        keys = list(compress(table.keys, suits))
-        return replace(
-            table, cells=cells.reset_index(drop=True), shapes=kept.reset_index(drop=True), keys=keys
-        )
     wrong = ~suits & (dimensions >= 0)
-    if not wrong.any() and (suits.any() or POLYGONS not in wanted):
+    if suits.any() and (table.drawing or wrong.any()):
+        text = _("Only its {wanted} are read.").format(wanted=_(_NAMES[wanted[0]]))
+        if not table.drawing:
+            others = _("Other features: {count}, from row {row}.")
+            others = others.format(count=wrong.sum(), row=wrong.argmax() + 1)
+            log.warn("geometry", f"{text} {others}", layer=table.name)
+        elif not suits.all():
+            log.note(text, table.name)
+        return table.part(suits if table.drawing else ~wrong)
+    if not wrong.any() and (suits.any() or wanted != (POLYGONS,)):
         return table
     found = _(_NAMES[dimensions[wrong][0]]) if wrong.any() else _("no geometry")
     text = _("The layer holds {found}, where {wanted} are needed.")
     cure = _("Choose another layer.")
-    if suits.any():
-        cure = _("Remove them, starting at row {row}.").format(row=wrong.argmax() + 1)
     log.error("geometry", text.format(found=found, wanted=_(_NAMES[wanted[0]])), cure, table.name)
     log.refused.add(role)
     return None
@@ -62,20 +57,44 @@ def read_points(sheet: Sheet) -> None:
     several = shapely.get_type_id(shapes) == GeometryType.MULTIPOINT
     apart = several.copy()
     apart[several] = shapely.length(shapely.envelope(shapes[several])) > 0
-    sheet.log.each(
-        "error",
-        "geometry",
-        sheet.rows[apart],
-        _("It has several points."),
-        with_qgis_hint(
-            _("Keep one, or make a feature of each."), _("In QGIS, run “Multipart to singleparts”.")
-        ),
-    )
+    if apart.any():
+        sheet.ask(
+            "geometry",
+            "geometry",
+            _("It has several points."),
+            apart,
+            word="several",
+            proposed="first",
+            proposal=_("the first one"),
+            cure=with_qgis_hint(
+                _("Keep one, or make a feature of each."),
+                _("In QGIS, run “Multipart to singleparts”."),
+            ),
+        )
     shapes[several] = shapely.get_geometry(shapes[several], 0)
     shapes[~is_drawn(shapes)] = None
     sheet.rows = with_columns(
         sheet.rows, geometry=gpd.GeoSeries(shapes, crs=sheet.table.shapes.crs)
     )
+
+
+def as_sites(sheet: Sheet) -> None:
+    """Turn the sheet's polygons into points inside them, and keep each outline and its area."""
+    shapes = sheet.rows.geometry.to_numpy().copy()
+    outlined = shapely.get_dimensions(shapes) == POLYGONS
+    if not outlined.any():
+        return
+    outlines = shapely.make_valid(shapely.force_2d(shapes[outlined]))
+    footprints, areas = np.full(len(shapes), None, dtype=object), np.full(len(shapes), np.nan)
+    if sheet.role in ("tanks", "reservoirs"):
+        footprints[outlined] = shapely.to_wkb(outlines, hex=True)
+        areas[outlined] = shapely.area(Plane(sheet.rows.crs, outlines).shapes(outlines))
+        sheet.rows = with_columns(sheet.rows, _footprint=footprints, _area_m2=areas)
+    centres = shapely.centroid(outlines)
+    is_outside = ~shapely.intersects(outlines, centres)
+    centres[is_outside] = shapely.point_on_surface(outlines[is_outside])
+    shapes[outlined] = centres
+    sheet.rows = with_shapes(sheet.rows, shapes)
 
 
 def merged_lines(shapes: Array) -> Array:

@@ -12,7 +12,18 @@ from ..recognise.sheet import Sheet
 from ..recognise.values import as_texts
 from .make import MAKE
 
-_FORMAT_NAMES = ("fid", "geom", "geometry", "_abandoned", "_service", "_drawn")
+SCRATCH: tuple[str, ...] = (
+    "_abandoned",
+    "_service",
+    "_drawn",
+    "_one_way",
+    "_type",
+    "_outlet",
+    "_footprint",
+)
+SCRATCH += ("_duty_ls", "_duty_m", "_capacity_m3", "_area_m2")
+"""The columns that last only while a network is read."""
+_FORMAT_NAMES = ("fid", "geom", "geometry", *SCRATCH)
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 
 
@@ -27,9 +38,11 @@ def _typed(column: pd.Series) -> pd.Series:
 
 def _is_repeated(sheet: Sheet, name: str, spec: schema.Field) -> bool:
     """Whether Seguia's field of the same name already says all that a column says."""
-    column = sheet.table.cells[name]
+    column = sheet.given[name]
     is_read = name == spec.name and sheet.is_own and sheet.columns.get(name) == name
-    if is_read and name not in MAKE:  # their columns may say more than was understood
+    if (
+        is_read and name not in MAKE and (sheet.is_written or name not in sheet.origin.derived)
+    ):  # their columns may say more than was understood
         return True
     given = column.notna().to_numpy()
     if not given.any():
@@ -48,7 +61,7 @@ def with_user_columns(sheet: Sheet, layer: str, spelled: dict[str, str]) -> gpd.
     Seguia's and other values gets the suffix _orig. `spelled` keeps one spelling of each name
     across the layers that are merged.
     """
-    cells, ours = sheet.table.cells, schema.LAYERS[layer]
+    cells, ours = sheet.given, schema.LAYERS[layer]
     results = schema.NODE_RESULTS if layer == "nodes" else schema.LINK_RESULTS
     is_result = sheet.is_own and "verdict" in cells
     stale = {*results, "head_m"} if is_result else set()

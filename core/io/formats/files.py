@@ -12,6 +12,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,16 +27,16 @@ from ...network import schema
 from ...problems import DataError, Log, refusal
 from ..answers import encoding_for
 from ..recognise.values import fold
-from ..recognise.vocabulary import choices
+from ..recognise.vocabulary import choices, word_in
 from ..table import ReadOptions, Source, Table, check_size, table_of
-from . import spreadsheet
+from . import archive, kml, spreadsheet
 from .code_pages import stated_encoding
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
 SPREADSHEETS = TEXT_TABLES + WORKBOOKS
-_BESIDE_A_LAYER = {"layer_styles", "seguia", "options", "series", *schema.TABLES}
-_BESIDE_A_LAYER |= {"study_settings", "study_answers", "study_notes", "study_traces"}
+BESIDE_A_LAYER = {"layer_styles", "seguia", "options", "series", *schema.TABLES}
+BESIDE_A_LAYER |= {"study_settings", "study_answers", "study_notes", "study_traces"}
 """The tables that QGIS and Seguia put in a GeoPackage beside its one layer."""
 _MISREAD_IN_A_PATH = "!;"
 """pyogrio and fiona take a path with these for a URL or an archive, and open another file."""
@@ -97,17 +98,39 @@ def load(source: Source, role: str, options: ReadOptions, log: Log) -> Table | N
     return table
 
 
-def open_table(source: Source, role: str, options: ReadOptions, log: Log) -> Table:
-    """The table of a source. Raises `DataError` if it is unreadable."""
+def check_network_file(path: Path) -> None:
+    """Refuse a file that is not there, or is in the format of EPANET's own editor."""
+    if not path.exists():
+        raise refusal("unreadable", _("There is no such file."), _("Check its path."), str(path))
+    if path.suffix.lower() == ".net":
+        text = _("Only EPANET itself reads a .net file.")
+        cure = _("In EPANET, use File, Export, Network to write an INP.")
+        raise refusal("unreadable", text, cure, path.name)
+
+
+def open_table(
+    source: Source, role: str, options: ReadOptions, log: Log, most: int | None = None
+) -> Table:
+    """The table of a source; of a large one, maybe only the first `most` features.
+
+    Raises `DataError` if it is unreadable.
+    """
     if isinstance(source, Table):
         return source
     if isinstance(source, pd.DataFrame):
         return table_of(role, source)
     path, layer = split_source(source)
-    if not path.exists():
-        raise refusal("unreadable", _("There is no such file."), _("Check its path."), str(path))
-    encoding = encoding_for(options, role)
+    check_network_file(path)
+    encoding, member = encoding_for(options, role), split_source(layer or "")[0].as_posix()
     try:
+        if path.suffix.lower() == ".zip" and layer and archive.is_member(path, member):
+            with archive.unpacked(path, member) as folder:
+                return replace(open_table(f"{folder}/{layer}", role, options, log, most), path=None)
+        if path.suffix.lower() in kml.SUFFIXES:
+            folders = kml.read_kml(path)
+            title = _choose(path, list(folders), layer, role)
+            name = path.name if len(folders) == 1 else f"{path.name} ({title})"
+            return table_of(name, folders[title], typed=False, path=path, title=title)
         if path.suffix.lower() in TEXT_TABLES:
             return spreadsheet.read_csv(path, role, encoding, log)
         if path.suffix.lower() in WORKBOOKS:
@@ -115,7 +138,7 @@ def open_table(source: Source, role: str, options: ReadOptions, log: Log) -> Tab
                 path, role, lambda sheets: _choose(path, sheets, layer, role), log
             )
         check_whole(path)
-        return _read_vector(path, layer, role, encoding or _dbf_encoding(path, log))
+        return _read_vector(path, layer, role, encoding or _dbf_encoding(path, log), most)
     except DataError:
         raise
     except Exception as error:  # each driver and engine has error types of its own
@@ -138,7 +161,9 @@ def _choose(path: Path, layers: list[str], asked: str | None, role: str) -> str:
         fitting = [name for name in layers if name == asked]
     else:
         fitting = [name for name in layers if choices("layer").get(fold(name)) == role]
-        fitting = fitting or [name for name in layers if name not in _BESIDE_A_LAYER] or layers
+        named = [name for name in layers if word_in(name, "layer_word") == role]
+        fitting = fitting or (named if len(named) == 1 else [])
+        fitting = fitting or [name for name in layers if name not in BESIDE_A_LAYER] or layers
     if len(fitting) != 1:
         raise refusal(
             "which-layer",
@@ -157,6 +182,21 @@ def layer_names(path: Path) -> list[str]:
     return list(library.listlayers(str(path)))
 
 
+def titles_in(path: Path) -> list[str]:
+    """The layers, folders or sheets of a file. Raises `DataError` if it is unreadable."""
+    try:
+        if path.suffix.lower() in kml.SUFFIXES:
+            return list(kml.read_kml(path))
+        if path.suffix.lower() in WORKBOOKS:
+            return spreadsheet.sheet_names(path)
+        with quiet_gdal(), plainly_named(path) as file:
+            return layer_names(file)
+    except DataError:
+        raise
+    except Exception as error:  # each driver and engine has error types of its own
+        raise unreadable(path, error) from error
+
+
 def _describe(path: Path, layer: str, **settings: Any) -> tuple[int, list[str]]:
     """The stated number of features, and the columns that hold whole numbers."""
     library = importlib.import_module(engine())
@@ -170,7 +210,9 @@ def _describe(path: Path, layer: str, **settings: Any) -> tuple[int, list[str]]:
     return count, [name for name, type_name in types if type_name.startswith("int")]
 
 
-def _read_vector(path: Path, layer: str | None, role: str, encoding: str | None) -> Table:
+def _read_vector(
+    path: Path, layer: str | None, role: str, encoding: str | None, most: int | None
+) -> Table:
     settings = {"encoding": encoding} if encoding and path.suffix.lower() == ".shp" else {}
     # It warns of M values and curves, which are rightly dropped.
     with quiet_gdal(), plainly_named(path) as file:
@@ -178,16 +220,18 @@ def _read_vector(path: Path, layer: str | None, role: str, encoding: str | None)
         layer = _choose(path, layers, layer, role)
         name = path.name if len(layers) == 1 else f"{path.name} ({layer})"
         count, whole = _describe(file, layer, **settings)
-        check_size(name, count)
-        frame = gpd.read_file(file.absolute(), layer=layer, engine=engine(), **settings)
-    if len(frame) < count:
+        if most is None or count <= most:
+            check_size(name, count)
+            most = None
+        frame = gpd.read_file(file.absolute(), layer=layer, rows=most, engine=engine(), **settings)
+    if len(frame) < (most or count):
         raise _cut_short(path)
     if isinstance(frame, gpd.GeoDataFrame):
         _check_collections(frame.geometry.to_numpy(), name)
     frame = frame.astype({column: "Int64" for column in whole if column in frame})
     if getattr(frame, "crs", None) and is_undefined(frame.crs):
         frame.geometry.array.crs = None
-    return table_of(name, frame, drawing=path.suffix.lower() == ".dxf", path=path)
+    return table_of(name, frame, drawing=path.suffix.lower() == ".dxf", path=path, title=layer)
 
 
 def _check_collections(shapes: Any, name: str) -> None:

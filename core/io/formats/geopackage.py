@@ -61,7 +61,9 @@ def check_replaceable(path: Path) -> None:
     with stored.opened(path) as database:
         stored.version_of(database, path)
         is_study = _is_study_alone(set(stored.contents(database)))
-        others = sorted(set(stored.contents(database)) - _OWN - {path.stem})
+        names = set(stored.contents(database))
+    own = _OWN if stored.MARK in names else _OWN - {"customers", "assumptions"}
+    others = sorted(names - own - {path.stem})
     if is_study:
         text = _("It is a study, which would be lost.")
         raise refusal("overwrite", text, _("Choose another name."), str(path))

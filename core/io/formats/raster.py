@@ -17,12 +17,16 @@ from ...columns import Array
 from ...geometry import point_xy
 from ...i18n import _
 from ...network.build.elevations import sample_grid
-from ...problems import DataError, refusal
+from ...problems import DataError, Log, refusal
 from ...progress import Progress
 from . import files
 
 _TILE = 512
 """Cells are read by tiles of this side, so that a large raster needs little memory."""
+_ABOVE_THE_SHORE_M = 20.0
+"""Seguia's choice: where no ground is lower than this, a cell of 0 is not the sea."""
+_CLIFF_M = 50.0
+"""Seguia's choice: nor is one beside a cell this high."""
 
 Window = tuple[int, int, int, int]
 """A block of cells: its top row, left column, height and width."""
@@ -50,7 +54,33 @@ class Raster(Protocol):
     def opened(self) -> AbstractContextManager[Grid]: ...
 
 
-def raster_levels(points: gpd.GeoSeries, raster: Raster, band: int, progress: Progress) -> Array:
+def _without_voids(corners: Array, name: str, log: Log) -> Array:
+    """The four cells around each point, without the zeros that stand for no data."""
+    zero = corners == 0
+    if not zero.any():
+        return corners
+    others = np.where(zero | (corners < -999), np.nan, corners)
+    if np.isnan(others).all():
+        text = _(
+            "It is 0 at every point, which is most likely a no-data value that it does not declare."
+        )
+        log.warn("raster", text, _("Check that it covers the network."), name)
+        return corners
+    if np.nanmin(others) < _ABOVE_THE_SHORE_M:
+        zero &= np.fmax.reduce(others, axis=1, keepdims=True) > _CLIFF_M
+    if zero.any():
+        text = _(
+            "Cells of 0, among ground of about {level:.0f} m, are taken for a no-data value that "
+            "it does not declare. Points on or beside them: {count}."
+        )
+        said = text.format(level=np.nanmedian(others), count=zero.any(axis=1).sum())
+        log.warn("raster", said, _("Declare 0 as its no-data value, or fill the gaps."), name)
+    return np.where(zero, np.nan, corners)
+
+
+def raster_levels(
+    points: gpd.GeoSeries, raster: Raster, band: int, progress: Progress, log: Log
+) -> Array:
     """The raster's value at each point; NaN outside it and on no-data."""
     with raster.opened() as grid:
         if not all(grid.shape) or not 1 <= band <= grid.bands:
@@ -74,7 +104,8 @@ def raster_levels(points: gpd.GeoSeries, raster: Raster, band: int, progress: Pr
                 down, across = rows[these] - top, columns[these] - left
                 window = top, left, int(down.max()) + 1, int(across.max()) + 1
                 values[these] = grid.read(band, window, down, across)
-            return values
+            name = raster.path.name if raster.path else ""
+            return _without_voids(values.reshape(-1, 4), name, log).ravel()
 
         return sample_grid(read, grid.shape, row, column)
 

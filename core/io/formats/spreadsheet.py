@@ -34,6 +34,7 @@ _USUAL_LETTERS = "àáâãçèéêëíîïñóôõùúûüœÀÇÈÉÊÑØø°³
 _HEADER_WITHIN = 50
 """Seguia's choice: the rows searched for the header, more than a page's titles take."""
 _CURVE = re.compile("circular|curve|surface", re.IGNORECASE)
+_STRAY = re.compile("[\udc80-\udcff]")
 _WKT_COLUMNS = ("wkt", "geometry", "geom", "wktgeom", "thegeom")
 Row = Sequence[Any]
 
@@ -47,10 +48,23 @@ def decode(data: bytes, encoding: str | None, name: str, log: Log) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        if encoding and codecs.lookup(encoding).name != "utf-8-sig":
             text = _("It is not valid {encoding} text.").format(encoding=encoding)
             raise refusal("unreadable", text, _("Save it again as UTF-8."), name) from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    text = data.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    if encoding or stray <= len(text) - len(text.encode("ascii", errors="ignore")) - stray:
+        said = _("It is UTF-8 text, but for bytes of another encoding: {count}, from line {line}.")
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        cure = _("They are read as Windows-1252. Save it again as UTF-8.")
+        log.warn("encoding", said.format(count=stray, line=line), cure, name)
+        return _STRAY.sub(_as_western, data.decode("utf-8", errors="surrogateescape"))
     return data.decode(legacy_encoding(data, name, log), errors="replace")
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", errors="replace")
 
 
 def legacy_encoding(data: bytes, name: str, log: Log) -> str:
@@ -102,6 +116,16 @@ def _amount(cell: Any) -> float:
         return 0.0
 
 
+def _with_unit(title: str, unit: Any) -> str:
+    """A title with the unit that stands beneath it, unless it ends with that unit already."""
+    if _blank(unit) or unit == "-":
+        return title
+    ends = ("".join(words(title)[at:]) for at in range(1, len(words(title))))
+    if any(units.are_alike(end, unit) for end in ends):
+        return title
+    return f"{title} ({unit.strip('()[]')})"
+
+
 def _table(path: Path, name: str, rows: list[Row], role: str, log: Log, *, typed: bool) -> Table:
     start = _header(rows, role)[1]
     header = ["" if _blank(cell) else " ".join(str(cell).split()) for cell in (rows or [[]])[start]]
@@ -113,7 +137,7 @@ def _table(path: Path, name: str, rows: list[Row], role: str, log: Log, *, typed
     check_size(name, len(body))
     if body and all(_blank(c) or c == "-" or units.is_unit(str(c)) for c in body[0][1]):
         beneath = itertools.zip_longest(header, body.pop(0)[1][: len(header)])
-        header = [h if _blank(u) or u == "-" else f"{h} ({u.strip('()[]')})" for h, u in beneath]
+        header = [_with_unit(title, unit) for title, unit in beneath]
     if len(body) > 2 and _is_total(body[-1][1], [row for _line, row in body[:-1]]):
         text = _("Line {line} is the total of those above it, and is left out.")
         log.warn("total-row", text.format(line=body.pop()[0]), layer=name)
@@ -187,16 +211,26 @@ def read_csv(path: Path, role: str, encoding: str | None, log: Log) -> Table:
     return _table(path, path.name, read, role, log, typed=False)
 
 
-def read_workbook(path: Path, role: str, choose: Callable[[list[str]], str], log: Log) -> Table:
-    """The sheet of an XLSX workbook that `choose` picks."""
+def _openpyxl(path: Path) -> Any:
     try:
         import openpyxl  # noqa: PLC0415 (optional)
     except ImportError:
         text = _("Reading XLSX needs the Python package openpyxl.")
         cure = _("Install it, or save the sheet as CSV.")
         raise refusal("unreadable", text, cure, path.name) from None
+    return openpyxl
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The sheets of an XLSX workbook."""
     with path.open("rb") as file:
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        return list(_openpyxl(path).load_workbook(file, read_only=True).sheetnames)
+
+
+def read_workbook(path: Path, role: str, choose: Callable[[list[str]], str], log: Log) -> Table:
+    """The sheet of an XLSX workbook that `choose` picks."""
+    with path.open("rb") as file:
+        book = _openpyxl(path).load_workbook(file, read_only=True, data_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs write wrong ones
         used = [s.title for s in book.worksheets if any(map(any, s.iter_rows(values_only=True)))]

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...advice import with_flag
 from ...columns import numbers, texts
 from ...i18n import _
 from ...network import schema
@@ -31,8 +30,6 @@ FORMAT_VERSION = 2
 """Format 2 adds the study. A file whose study says nothing that changes a result stays format 1."""
 MARK = "seguia"
 """The table whose one row holds the format version."""
-
-_NETWORK_ROLES = ("nodes", "pipes", "reservoirs", "tanks", "pumps", "valves")
 
 
 def quoted(name: str) -> str:
@@ -72,25 +69,6 @@ def version_of(database: sqlite3.Connection, path: Path) -> int | None:
         text = _("It is in format {version}, from a later Seguia.").format(version=version)
         raise refusal("newer-format", text, _("Update Seguia."), path.name)
     return version
-
-
-def layers_of(path: Path) -> dict[str, str]:
-    """The source of each network layer in a GeoPackage or workbook, found by its name."""
-    if path.suffix.lower() != ".gpkg":
-        text = _("A network in one file is a GeoPackage (.gpkg) or an EPANET file (.inp).")
-        raise refusal(
-            "unreadable", text, with_flag(_("Give other layers one by one."), "--pipes…"), path.name
-        )
-    with opened(path) as database:
-        version_of(database, path)
-        names = contents(database)
-    roles = {choices("layer").get(fold(name)): name for name in names}
-    if "pipes" not in roles:
-        text = _("None of its layers is named links or pipes: {layers}.")
-        cure = _('Give them one by one, as "{file}|layername=NAME".').format(file=path.name)
-        cure = with_flag(cure, "--pipes…")
-        raise refusal("which-layer", text.format(layers=", ".join(names)), cure, path.name)
-    return {role: f"{path}|layername={roles[role]}" for role in _NETWORK_ROLES if role in roles}
 
 
 def home_of(sheets: Sequence[Sheet]) -> Path | None:

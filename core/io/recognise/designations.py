@@ -13,6 +13,10 @@ PN = re.compile(rf"(?<![a-z])(?:pn|pfa)[\s_:=-]*({_DECIMAL})|({_DECIMAL})\s*bars
 SDR = re.compile(rf"sdr\s*({_DECIMAL})", re.IGNORECASE)
 WALL = re.compile(rf"({_DECIMAL})\s*[x×]\s*({_DECIMAL})", re.IGNORECASE)
 """An outer diameter and a wall."""
+_PAIR = re.compile(rf"(?<![\d.,/])({_DECIMAL})\s*/\s*({_DECIMAL})(?![\d/\"])")
+"""An inner and an outer diameter, as in 53/63."""
+_INNER_OVER_OUTER = 0.7
+"""Seguia's choice: just under that of the smallest steel tube, 15/21."""
 _GRADE = re.compile(r"(?<![a-z])pe\s*(?:80|100)(?!\d)", re.IGNORECASE)
 IRON_CLASS = re.compile(r"(?<![a-z])c[\s-]*(20|25|30|40|50|64|100)(?!\d)", re.IGNORECASE)
 """The class of ductile iron, which is its allowable pressure in bar."""
@@ -41,8 +45,20 @@ def _float(text: str) -> float:
     return float(text.replace(",", "."))
 
 
+def with_wall(text: str) -> str:
+    """A text with an inner and an outer diameter, "53/63", as a size and a wall: "63x5"."""
+    pair = _PAIR.search(text)
+    if pair is None or _FRACTION.fullmatch(pair[0]):
+        return text
+    inner, outer = sorted(map(_float, pair.groups()))
+    if not max(_INNER_OVER_OUTER * outer, 10) <= inner < outer:
+        return text
+    return text.replace(pair[0], f"{outer:g}x{(outer - inner) / 2:g}")
+
+
 def bare_size(text: str) -> str:
     """Only the size in a designation: "110" of "PEHD 110 PN10", "1.5 in" of '1 1/2"'."""
+    text = with_wall(text)
     if not re.search(r"\d", text) or re.fullmatch(r"[-+−\d\s.,eE]+", text):
         return text
     text = SDR.sub(

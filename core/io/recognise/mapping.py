@@ -6,13 +6,21 @@ import pyproj
 
 from ...advice import with_flag
 from ...i18n import _
+from ...network import schema
 from ...network.options import FORMULAS
 from ...problems import Log
+from ...questions import plain
+from ..answers import values_for
 from ..table import ReadOptions
 from . import units
 from .sheet import Sheet
 from .values import fold
 from .vocabulary import ROLES, quantity_of, synonyms
+
+_NO_FIELDS = {"layer", "source", "raster", "geometry"}
+"""What else an answer may be about."""
+_READ_LATER = ("zones", "facilities", "customers")
+"""The layers that are not among the network's."""
 
 
 def check_read_options(options: ReadOptions, log: Log) -> None:
@@ -61,3 +69,33 @@ def check_mapping(options: ReadOptions, sheets: list[Sheet], log: Log) -> None:
                 text = _("There is no column {column}.").format(column=column)
                 cure = _("Correct it, or name its layer, like zones.{field}.").format(field=field)
                 log.error("mapping", text, cure, field=field)
+    _check_values(options, sheets, log)
+
+
+def _check_values(options: ReadOptions, sheets: list[Sheet], log: Log) -> None:
+    """Report the meanings that are given for a column that no layer has."""
+    columns = {plain(name) for sheet in sheets for name in sheet.given}
+    known = columns | {plain(field) for role in ROLES for field in synonyms(role)} | _NO_FIELDS
+    for key in values_for(options, is_written=True):
+        role, _dot, rest = key.partition(".")
+        name = plain(rest if role in ROLES else key)
+        if role not in _READ_LATER and not any(name.startswith(f"{one}:") for one in known):
+            text = _("A meaning is given for {key}, which no layer of the network has.")
+            cure = _("Write it like STATUS:PROPOSED=planned, or customers.category:School=20.")
+            log.warn("mapping", text.format(key=key), cure)
+
+
+def warn_of_mapping(options: ReadOptions, name: str, log: Log) -> None:
+    """An EPANET file has no columns, and states its own units."""
+    stated = {
+        key.rpartition(".")[2]
+        for key in {**options.fields, **options.units}
+        if "." not in key or key.partition(".")[0] not in _READ_LATER
+    }
+    if unused := sorted(stated & (schema.NODES.keys() | schema.LINKS.keys()) - {"demand_ls", "id"}):
+        text = _(
+            "An EPANET file states its own fields and units, so these are not applied: {names}."
+        )
+        log.warn(
+            "mapping", text.format(names=", ".join(unused)), _("Correct its Units option."), name
+        )

@@ -9,10 +9,11 @@ from ...i18n import _, format_number
 from ...network import schema
 from ...network.materials import usual_roughness
 from ...network.options import CHEZY_MANNING, DARCY_WEISBACH, FORMULAS, HAZEN_WILLIAMS
-from .sheet import Reading, Sheet
+from .cells import Reading
+from .sheet import Sheet
 from .unit_guide import UnitGuide
 from .values import as_texts, each_distinct, fold
-from .vocabulary import choices, material_in
+from .vocabulary import Match, choices, material_in
 
 _LEAST_C, _MOST_MM = 40.0, 10.0
 """Values above the first are Hazen-Williams coefficients; below the second, millimetres. Seguia's
@@ -43,6 +44,23 @@ def _formula_of(sheet: Sheet, reading: Reading) -> str | None:
     return None
 
 
+def _by_stated_type(sheet: Sheet, matches: list[Match], pipes: Array) -> tuple[list[Match], Array]:
+    """InfoWorks has a column for each formula, and says which counts for each pipe. Those of the
+    rarer one take their material's roughness."""
+    for match in [*sheet.candidates("roughness_type"), *matches]:
+        if sheet.table.cells[match.column].dtype.kind in "fiu":
+            continue
+        types = each_distinct(sheet.words(match.column), fold)
+        if set(types) - {None} and set(types) <= {"cw", "hw", "dw", None}:
+            sheet.take("roughness_type", match.column)
+            if (types == "hw").sum() >= (types == "cw").sum():
+                return [m for m in matches if m.implies == HAZEN_WILLIAMS], pipes & (types == "hw")
+            named = [name for name in sheet.table.cells if fold(name) == "k"]
+            found = [Match("roughness", 0, DARCY_WEISBACH, column=name) for name in named]
+            return found, pipes & (types == "cw")
+    return matches, pipes
+
+
 def read_roughness(sheet: Sheet, guide: UnitGuide, pipes: Array, stored: str | None) -> str:
     """Fill the sheet's roughness, from the material where absent. Returns the formula."""
     asked = sheet.options.headloss or stored
@@ -51,19 +69,21 @@ def read_roughness(sheet: Sheet, guide: UnitGuide, pipes: Array, stored: str | N
         for match in sheet.candidates("roughness")
         if not asked or match.implies == asked or match.implies not in FORMULAS
     ]
+    matches, applies = _by_stated_type(sheet, matches, pipes)
     if len({match.implies for match in matches} & set(FORMULAS)) > 1:
         matches = [match for match in matches if match.implies != CHEZY_MANNING]
     reading = sheet.reading("roughness", matches)
     formula, found = asked or HAZEN_WILLIAMS, np.full(len(sheet), np.nan)
     if reading is not None:
-        reading = sheet.signed(reading, schema.LINKS["roughness"], pipes)
+        reading = sheet.signed(reading, schema.LINKS["roughness"], applies)
     if reading is not None and not np.isnan(reading.values).all():
         suited = _formula_of(sheet, reading)
         formula = asked or suited or formula
-        _check_formula(sheet, asked, suited, stored)
-        found = reading.values
-        if formula == DARCY_WEISBACH:
-            found = sheet.convert(reading, _unit(sheet, reading, guide))
+        if _is_usable(sheet, asked, suited, stored):
+            found = reading.values
+            if formula == DARCY_WEISBACH:
+                likely = "m" if guide.is_metric else "mft"
+                found = sheet.convert(reading, _unit(sheet, reading, guide), likely)
     absent = pipes & np.isnan(found)
     families = each_distinct(texts(sheet.rows, "material")[absent], material_in)
     found[absent] = usual_roughness(families, formula)
@@ -79,31 +99,37 @@ def _unit(sheet: Sheet, reading: Reading, guide: UnitGuide) -> str | None:
     return None if in_doubt and not sheet.is_own else "mm"
 
 
-def _check_formula(sheet: Sheet, asked: str | None, suited: str | None, stored: str | None) -> None:
+def _is_usable(sheet: Sheet, asked: str | None, suited: str | None, stored: str | None) -> bool:
+    """Whether the values suit the formula. A stored model is run as it is, and `check_network`
+    points out its odd values."""
     if asked is None and suited is None:
-        sheet.refuse(
-            "roughness",
-            "which-formula",
-            _("The values are neither all Hazen-Williams coefficients nor all millimetres."),
-            with_flag(_("Correct them, or choose the head-loss formula."), "--headloss"),
+        text = _("The values are neither all Hazen-Williams coefficients nor all millimetres.")
+        cure = with_flag(_("Correct them, or choose the head-loss formula."), "--headloss")
+    elif (
+        asked
+        and suited
+        and asked != stored
+        and (asked == HAZEN_WILLIAMS) != (suited == HAZEN_WILLIAMS)
+    ):
+        text = _("The values suit {suited}, not {asked}.")
+        text = text.format(suited=suited.title(), asked=asked.title())
+        cure = _(
+            "Change the formula, or take the roughness from the materials by mapping the field to "
+            "no column."
         )
-    elif asked and suited and (asked == HAZEN_WILLIAMS) != (suited == HAZEN_WILLIAMS):
-        if asked == stored:
-            return  # a stored model is run as it is; check_network points out odd values
-        sheet.refuse(
-            "roughness",
-            "which-formula",
-            _("The values suit {suited}, not {asked}.").format(
-                suited=suited.title(), asked=asked.title()
-            ),
-            with_flag(
-                _(
-                    "Change the formula, or take the roughness from the materials by mapping the "
-                    "field to no column."
-                ),
-                "--field roughness=",
-            ),
-        )
+        cure = with_flag(cure, "--field roughness=")
+    else:
+        return True
+    sheet.ask(
+        "which-formula",
+        "roughness",
+        text,
+        word="formula",
+        proposed="materials",
+        proposal=_("take the roughness from the materials"),
+        cure=cure,
+    )
+    return False
 
 
 def _tell_usual(sheet: Sheet, families: Array, formula: str) -> None:

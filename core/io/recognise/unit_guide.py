@@ -8,7 +8,8 @@ from ...columns import Array
 from ...i18n import _
 from ...network import schema
 from . import units
-from .sheet import Reading, Sheet
+from .cells import Reading
+from .sheet import Sheet
 
 _INCH_SIZES = (
     0.5,
@@ -35,6 +36,8 @@ _INCH_SIZES = (
     48,
 )
 """The usual trade sizes of pipe, in inches."""
+_US_UNITS = {"flow": "gpm", "level": "ft", "volume": "ft3", "power": "hp", "pressure": "psi"}
+"""Those of EPANET's US customary files."""
 _USUAL_BORES_MM = (15, 1500)
 """Seguia's choice: from a service line to a trunk main. The median diameter lies within."""
 _FASTEST_MS = 10.0
@@ -104,7 +107,10 @@ class UnitGuide:
             sheet.take("length_m", _("measured"))
             return np.full(len(sheet), np.nan)
         self.length = sheet.unit(reading) or proven
-        return sheet.convert(reading, self.length or ("m" if self.is_metric else None))
+        inferred = self.length or ("m" if self.is_metric else None)
+        lengths = sheet.convert(reading, inferred, "ft", is_proven=proven is not None)
+        self.length = self.length or (None if inferred else sheet.origin.units["length_m"] or None)
+        return lengths
 
     def levels(self, sheet: Sheet, spec: schema.Field, where: Array) -> Array | None:
         """An elevation, head or depth in metres; None if the table lacks it."""
@@ -116,8 +122,11 @@ class UnitGuide:
         others = found[(found != -1) & ~np.isnan(found)]
         if not (others.min() < _NEAR_SEA_LEVEL_M if len(others) else is_own):
             reading = replace(reading, values=np.where(found == -1, np.nan, found))
-        self.level = self.level or sheet.unit(reading)
-        return sheet.convert(reading, self.level_unit)
+        is_settled = self.level_unit is not None and sheet.unit(reading) is None
+        found = sheet.convert(reading, self.level_unit, "m" if self.is_metric else "ft")
+        if not is_settled and (unit := sheet.origin.units[spec.name]) in ("m", "ft"):
+            self.level = self.level or unit
+        return found
 
     @property
     def level_unit(self) -> str | None:
@@ -138,7 +147,17 @@ class UnitGuide:
                 sheet.log.note(text, sheet.table.name)
         reading = replace(reading, values=found)
         self.flow = sheet.unit(reading) or self.flow or self._flow_unit(reading)
-        return sheet.convert(reading, self.flow)
+        flows = sheet.convert(reading, self.flow, self.likely("flow"))
+        self.flow = self.flow or sheet.origin.units["demand_ls"] or None
+        return flows
+
+    def likely(self, quantity: str) -> str:
+        """The unit to propose for a column whose own is in doubt."""
+        if not self.is_metric or self.level == "ft":
+            return _US_UNITS.get(quantity, "")
+        if quantity == "flow":
+            return "m3/s" if self.bore == "m" else "m3/d"
+        return ""
 
     def _flow_unit(self, reading: Reading) -> str | None:
         if self.wntr:

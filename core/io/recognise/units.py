@@ -7,11 +7,18 @@ from .values import fold
 
 _METRE = (1.0, "metre metres meter meters metro metros")
 _FOOT = (FOOT_M, "feet foot pied pieds pies pes")
+_YEAR_KS = 365 * 86.4
+"""A year of 365 days, in thousands of seconds."""
 
 # quantity → unit → (size in the first unit, other spellings). Sizes follow from the definitions.
 _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     "length": {"m": (1.0, _METRE[1] + " ml"), "km": (1000.0, ""), "ft": _FOOT},
-    "level": {"m": (1.0, _METRE[1] + " mce mca msnm mngf ngf mnga nga"), "ft": _FOOT},
+    "level": {
+        "m": (1.0, _METRE[1] + " mce mca msnm mngf ngf mnga nga masl maod"),
+        "ft": _FOOT,
+        "cm": (0.01, ""),
+        "mm": (0.001, ""),
+    },
     "bore": {
         "mm": (1.0, "millimetres millimeters"),
         "cm": (10.0, ""),
@@ -29,6 +36,10 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "gpm": (GALLON_L / 60, "galmin"),
         "cfs": (1000 * FOOT_M**3, "ft3s"),
         "mgd": (1e6 * GALLON_L / 86400, ""),
+        "gpd": (GALLON_L / 86400, "gald galday"),
+        "m3/month": (12 / _YEAR_KS, "m3mois m3mes m3mo"),
+        "m3/quarter": (4 / _YEAR_KS, "m3trimestre m3trim"),
+        "m3/yr": (1 / _YEAR_KS, "m3y m3year m3a m3an m3annee m3ano"),
     },
     "roughness": {"mm": (1.0, ""), "m": (1000.0, ""), "mft": (FOOT_M, "millifeet")},
     "density": {
@@ -40,11 +51,21 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "bar": (METRES_PER_BAR, "bars"),
         "kPa": (METRES_PER_BAR / 100, ""),
         "psi": (0.70307, ""),
+        "ft": _FOOT,
+        "MPa": (METRES_PER_BAR * 10, ""),
+        "kg/cm2": (10.0, "kgfcm2"),
     },
     "velocity": {"m/s": (1.0, ""), "ft/s": (FOOT_M, "fps")},
     "power": {"kW": (1.0, ""), "W": (0.001, ""), "hp": (0.7457, "")},
-    "volume": {"m3": (1.0, ""), "ft3": (FOOT_M**3, "")},
+    "volume": {
+        "m3": (1.0, ""),
+        "ft3": (FOOT_M**3, ""),
+        "L": (0.001, "litres liters"),
+        "gal": (GALLON_L / 1000, "gallons"),
+    },
+    "class": {"bar": (1.0, "bars"), "MPa": (10.0, ""), "kPa": (0.01, ""), "psi": (0.0689476, "")},
 }
+_UNITS["setting"] = _UNITS["pressure"] | _UNITS["flow"]
 
 
 def names(quantity: str) -> list[str]:
@@ -70,3 +91,9 @@ def spellings(quantity: str) -> dict[str, str]:
 def is_unit(text: str) -> bool:
     """Whether a text is nothing but a unit."""
     return any(fold(text) in spellings(quantity) for quantity in _UNITS)
+
+
+def are_alike(one: str, other: str) -> bool:
+    """Whether two texts spell the same unit."""
+    known = (spellings(quantity) for quantity in _UNITS)
+    return any(fold(one) in unit and unit[fold(one)] == unit.get(fold(other)) for unit in known)

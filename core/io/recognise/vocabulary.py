@@ -12,14 +12,17 @@ from .values import fold, words
 
 _SECTIONS = {
     "nodes": ("any", "points"),
-    "reservoirs": ("any", "points", "reservoirs"),
-    "tanks": ("any", "points", "reservoirs", "tanks"),
-    "pipes": ("any", "lines"),
-    "pumps": ("any", "lines", "pumps"),
-    "valves": ("any", "lines", "valves"),
+    "reservoirs": ("any", "points", "states", "reservoirs"),
+    "tanks": ("any", "points", "states", "reservoirs", "tanks"),
+    "pipes": ("any", "lines", "states"),
+    "pumps": ("any", "lines", "states", "devices", "pumps"),
+    "valves": ("any", "lines", "states", "devices", "valves"),
+    "customers": ("any", "zones", "customers"),
+    "barriers": ("any",),
     "zones": ("any", "zones"),
-    "facilities": ("any", "zones"),
+    "facilities": ("any", "zones", "facilities"),
     "survey": ("any", "survey"),
+    "contours": ("any", "survey", "contours"),
     "catalogue": ("catalogue",),
     "prices": ("lines", "prices"),
     "items": ("prices", "items"),
@@ -50,6 +53,16 @@ _QUANTITIES |= {
     "press_m": "pressure",
     "flow_ls": "flow",
     "veloc_ms": "velocity",
+    "setting": "setting",
+    "pressure_setting": "pressure",
+    "flow_setting": "flow",
+    "capacity_m3": "volume",
+    "duty_ls": "flow",
+    "duty_m": "level",
+    "custom_length": "length",
+    "custom_dint": "bore",
+    "pn": "class",
+    "wall_mm": "bore",
 }
 _SHAPEFILE_NAME = 10
 """The length at which the dBASE format cuts a column's name."""
@@ -66,6 +79,8 @@ class Match:
     units: tuple[str, ...] = ()
     """The units the name allows: none if it names none, several if it is cut short."""
     column: str = ""
+    is_hint: bool = False
+    """Whether the units only follow from the one letter that a cut left of them."""
 
 
 @cache
@@ -124,7 +139,9 @@ def recognise(column: str, role: str) -> list[Match]:
     if not found and (bracketed := _BRACKETED.fullmatch(column)):
         # A unit that Seguia does not know must stop the reading, not hide the column.
         found = [
-            replace(match, implies="unit") if quantity_of(match.field) else match
+            replace(match, implies="unit")
+            if quantity_of(match.field) and match.implies != "weak"
+            else match
             for match in names.get(fold(bracketed[1]), [])
         ]
     merged = []
@@ -135,8 +152,54 @@ def recognise(column: str, role: str) -> list[Match]:
         if not all(match.units for match in alike):
             allowed = ()
         implies = first.implies if all(m.implies == first.implies for m in alike) else ""
-        merged.append(replace(first, units=allowed, implies=implies, column=column))
+        is_hint = is_cut and bool(allowed) and _is_one_letter_more(key, field, names)
+        merged.append(
+            replace(first, units=allowed, implies=implies, column=column, is_hint=is_hint)
+        )
     return merged
+
+
+def _is_one_letter_more(key: str, field: str, names: dict[str, list[Match]]) -> bool:
+    """Whether a cut name is a field's bare name and one letter, as in diametre_c. An m after a
+    length or a level is taken for metres, which it would be read in anyway."""
+    is_metres = key.endswith("m") and quantity_of(field) in ("length", "level")
+    return not is_metres and any(m.field == field and not m.units for m in names.get(key[:-1], []))
+
+
+@cache
+def codes(column: str) -> tuple[dict[str, str], set[str]]:
+    """What the codes of a known schema's column mean, and the columns of which one must be beside
+    it, if its name is too common to tell the schema."""
+    section = f"codes.{fold(column)[:8]}"
+    listed = dict(_vocabulary()[section]) if section in _vocabulary() else {}
+    beside = {fold(name) for name in listed.pop("beside", "").split(",")} - {""}
+    meant = {code.strip(): word for word, text in listed.items() for code in text.split(",")}
+    return meant, beside
+
+
+def word_in(text: str, listing: str) -> str | None:
+    """The choice that is spelled anywhere in a text, in whole words or their plurals. The longest
+    spelling wins."""
+    return next(iter(words_in(text, listing)), None)
+
+
+def words_in(text: str, listing: str) -> list[str]:
+    """Every such choice, the longest spelling first. A word counts for one spelling only."""
+    forms = (text, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    parted = [" ".join(re.findall(r"\d+|[^\d\s]+", " ".join(words(form)))) for form in forms]
+    whole = f" {' | '.join(parted)} "
+    found = []
+    for name, choice in _by_length(listing):
+        if name in whole and (rest := re.sub(f" {name}s?(?= )", " |", whole)) != whole:
+            found.append(choice)
+            whole = rest
+    return found
+
+
+@cache
+def _by_length(listing: str) -> list[tuple[str, str]]:
+    spellings = [(" ".join(words(text)), choice) for text, choice in _spellings(listing)]
+    return sorted(spellings, key=lambda pair: -len(pair[0]))
 
 
 @cache
@@ -151,13 +214,8 @@ def _spellings(name: str) -> list[tuple[str, str]]:
     return [(spelling, choice) for choice, text in listed for spelling in text.split(",")]
 
 
-@cache
-def _materials() -> list[tuple[str, str]]:
-    spellings = [(" ".join(words(text)), family) for text, family in _spellings("material")]
-    return sorted(spellings, key=lambda pair: -len(pair[0]))
-
-
 def material_in(text: str) -> str | None:
     """The family of the material named anywhere in a text, such as "PEHD110 PN10"."""
     spaced = " ".join(re.findall(r"\d+|[^\d\s]+", " ".join(words(text))))
-    return next((family for name, family in _materials() if f" {name} " in f" {spaced} "), None)
+    found = (family for name, family in _by_length("material") if f" {name} " in f" {spaced} ")
+    return next(found, None)

@@ -159,6 +159,7 @@ def _drop_needless_pipes(draft: Draft) -> None:
             *ends.T,
             numbers(links, "diam_mm", 0),
             texts(links, "status"),
+            numbers(links, "active", 1),
             np.where(draft.named.all(axis=1), texts(links, "id"), ""),
         ]
         original[twins] = (

@@ -9,6 +9,7 @@ import numpy as np
 from ...columns import Array, fresh_ids, stacked, texts
 from ...geometry import Plane, line_ends, point_xy, points_at
 from ...problems import Log
+from ...questions import Replies
 from ..topology import degrees
 
 TOUCH_M = 0.01
@@ -28,6 +29,7 @@ class Draft:
     ends: Array
     tolerance_m: float
     log: Log
+    replies: Replies
     plane: Plane = field(init=False)
     named: Array = field(init=False)
     """Which ends the user's table named, rather than the drawing."""

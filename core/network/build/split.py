@@ -28,6 +28,24 @@ def split_pipes(draft: Draft) -> None:
         _cut(draft, *(cuts[name].to_numpy() for name in cuts))
 
 
+def nodes_at(draft: Draft, pipe: Array, along_m: Array, ids: list[str], reach_m: float) -> Array:
+    """The node at some places along pipes: an end within reach, else a new one that cuts it."""
+    lines = draft.plane.shapes(draft.lines[pipe])
+    length = shapely.length(lines)
+    rows = draft.ends[pipe, (along_m > length / 2).astype(int)]
+    is_inside = np.minimum(along_m, length - along_m) > reach_m
+    if not is_inside.any():
+        return np.asarray(rows)
+    places = pd.DataFrame({"pipe": pipe, "cm": (along_m / TOUCH_M).round()})[is_inside]
+    place = places.groupby(["pipe", "cm"]).ngroup().to_numpy()
+    first = np.flatnonzero(is_inside)[np.unique(place, return_index=True)[1]]
+    xy = point_xy(shapely.line_interpolate_point(lines[first], along_m[first]))
+    made = draft.add_nodes(draft.plane.xy(xy, back=True), [ids[row] for row in first])
+    _cut(draft, pipe[first], made, along_m[first] / length[first])
+    rows[is_inside] = made[place]
+    return np.asarray(rows)
+
+
 def _nodes_on_pipes(draft: Draft) -> tuple[Array, Array]:
     lines = draft.plane.shapes(np.where(is_kind(draft.links, "pipe"), draft.lines, np.array(None)))
     lines[shapely.length(lines) == 0] = None

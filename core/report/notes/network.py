@@ -15,7 +15,7 @@ from ...styles.layers import layers_of
 from ..note import Block, Facts, Grid, Note, Text, layer_grid
 from ..picture import map_figure
 from ..plots import picture
-from ..summary import network_line, summary_of
+from ..summary import caveats, network_line, summary_of
 
 _NODES = {"id": None, "kind": None, "elev_m": 2, "demand_ls": 3, "head_m": 2, "press_m": 2}
 _NODES |= {"press_min": 2, "press_max": 2, "press_need": 2, "quality": 2, "verdict": None}
@@ -43,8 +43,10 @@ def network_chapters(
     told = list(problems)
     warnings = digest(one for one in told if one.severity == "warning")
     read = digest(one for one in told if one.severity in ("note", "repair"))
+    first = caveats(network, result.problems)
     overview: list[Block] = [
-        *map(Text, (network_line(network), *summary_of(result), verdict)),
+        *(Text(line, "alert") for line in first),
+        *map(Text, (network_line(network), *summary_of(result)[len(first) :], verdict)),
         picture(_("Map"), map_figure(layers_of(result).values())),
         *(Text(line, "alert") for line in warnings),
     ]

@@ -5,6 +5,7 @@ from ...network import schema
 from ...network.tool_schema import TOOL_LAYERS
 from ...operations.criticality import Ranking
 from ...operations.isolation import Shutoff
+from ...problems import listed
 from ...styles.layers import Layer, usual_length_m
 from ...styles.themes import GREY, INK, ORANGE, PURPLE, VERMILION, Band, Theme, span_label
 from ..findings import Findings
@@ -74,6 +75,17 @@ def shutoff_findings(shutoff: Shutoff) -> Findings:
     ]
     if impact.people_cut is not None:
         summary[-1] += " " + _("Population: {count:.0f}.").format(count=impact.people_cut)
+    tables = []
+    if (cut_off := shutoff.customers) is not None:
+        figures["CUSTOMERS_CUT"] = len(cut_off)
+        text = _("Customers cut off: {count} ({names}).")
+        summary.append(text.format(count=len(cut_off), names=listed(list(cut_off["id"])) or "-"))
+        dry = Band(_("Without water"), VERMILION, (), "square", 1.6)
+        layers["customers"] = Layer(
+            "customers", cut_off, Theme(_("Customers cut off"), "Point", (dry,)), usual / 4
+        )
+        shown = {"id": None, "pipe": None, "category": None, "population": 0, "demand_ls": 3}
+        tables.append(layer_grid(_("Customers cut off"), cut_off, schema.CUSTOMERS, shown))
     if impact.lowest is not None:
         node, figures["LOWEST_PRESSURE"] = impact.lowest
         text = _(
@@ -107,6 +119,7 @@ def shutoff_findings(shutoff: Shutoff) -> Findings:
                 (_("Pressure before (m)"), 1, impact.before_m[hit]),
                 (_("Pressure during the outage (m)"), 1, impact.meanwhile_m[hit]),
             ),
+            *tables,
         ]
 
     return Findings(summary, figures, blocks, layers, result=shutoff.result)
@@ -176,6 +189,7 @@ def criticality_findings(ranking: Ranking) -> Findings:
             "lost_ls": 2,
             "lost_pct": 1,
             "cut_nodes": 0,
+            "customers": 0,
             "method": None,
         }
         return [

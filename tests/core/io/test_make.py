@@ -10,7 +10,7 @@ from pytest import approx
 
 import seguia
 from seguia.core.columns import numbers
-from seguia.core.demand.allocation import Demand
+from seguia.core.demand.sources import Demand
 from seguia.core.design.makes import pipe_classes_bar
 from seguia.core.design.prices import read_prices
 from seguia.core.live_edits import Edit, EditReader

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ....columns import Array, texts
 from ....i18n import _
+from ....network.activity import without_inactive, without_their_rows
 from ....network.checks import check_solvable
 from ....network.mentions import frames, in_controls, mentions, renamed, with_frames
 from ....network.model import Network, is_kind, link_ends
@@ -28,7 +29,7 @@ _MISREAD = re.compile("mult", re.IGNORECASE)
 
 def exported_text(network: Network, log: Log) -> str:
     """The INP text of a network, with the user's ids wherever EPANET allows them."""
-    network = complete_patterns(network, log)
+    network = complete_patterns(without_their_rows(without_inactive(network, log)), log)
     check_solvable(network, log, everywhere=True)
     log.raise_errors()
     network = _with_watched_tanks(_without_orphans(network, log), log)

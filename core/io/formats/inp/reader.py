@@ -18,7 +18,7 @@ from ....network.model import Network, arranged, link_ends
 from ....network.options import Options
 from ....problems import Log, Origin, refusal
 from ...table import ReadOptions, check_size
-from ..files import unreadable
+from ..files import check_network_file, unreadable
 from ..spreadsheet import decode
 from .controls import Controls
 from .elements import Elements, Row
@@ -29,6 +29,7 @@ from .syntax import Document, number
 
 def read_inp(path: Path, options: ReadOptions, log: Log) -> Network:
     """The network of an INP file. Raises `DataError` with every faulty line."""
+    check_network_file(path)
     try:
         data = path.read_bytes()
     except OSError as error:

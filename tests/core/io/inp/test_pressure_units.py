@@ -56,7 +56,8 @@ def test_emitters_and_settings_in_a_file_of_epanet_2_3(flows, unit, gravity, tmp
     found = by_id(result.network.nodes, "supply_ls")["C"], pressures(result)["C"]
     assert found == pytest.approx(IN_2_3[flows, unit, gravity], rel=1e-3)
     agree = unit == ("PSI" if flows == "GPM" else "METERS")
-    assert codes(result.problems) == ([] if agree else ["emitter-units"])
+    too_wide = ["implausible"] if flows == "GPM" else []  # its diameters are then 100 inches
+    assert codes(result.problems) == ([] if agree else ["emitter-units"]) + too_wide
 
 
 def with_units(flows, unit, gravity):

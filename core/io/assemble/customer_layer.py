@@ -1,0 +1,112 @@
+"""Reads meters, addresses or buildings: where each is, and whatever tells how much it draws."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...columns import Array
+from ...i18n import _
+from ...network import schema
+from ...network.model import Network, true_shapes
+from ...problems import Log
+from ...questions import plain, refuse_meaning
+from ..formats.files import load
+from ..recognise import units
+from ..recognise.sheet import Sheet
+from ..recognise.values import as_texts, each_distinct, parse_number
+from ..table import ReadOptions, Source
+from . import shapes
+from .finishing import ground_of
+from .unread import name_the_unread
+
+_AVERAGES = ("L/d", "m3/d", "gpd", "m3/month", "m3/quarter", "m3/yr")
+"""The units of a volume that was metered, which holds no peak."""
+_LIKELY_UNITS = ((0.1, "L/s"), (3.0, "m3/d"), (40.0, "m3/month"), (np.inf, "m3/yr"))
+"""Seguia's choice: the unit to propose, by the largest number that a household has in it."""
+
+
+def _volumes(sheet: Sheet, *, only_proportions: bool) -> None:
+    reading = sheet.reading("demand_ls")
+    if reading is None:
+        return
+    reading = sheet.signed(reading, schema.CUSTOMERS["demand_ls"])
+    if not np.nan_to_num(reading.values).any():
+        return
+    if only_proportions and sheet.unit(reading) is None and np.isnan(reading.sizes).all():
+        sheet.rows["demand_ls"] = reading.values
+        return
+    typical = np.median(reading.bare) if len(reading.bare) else 0
+    likely = next(unit for most, unit in _LIKELY_UNITS if typical <= most)
+    sheet.rows["demand_ls"] = sheet.convert(reading, "L/s", likely)
+    sheet.rows["is_average"] = sheet.origin.units["demand_ls"] in _AVERAGES
+
+
+def _of_category(sheet: Sheet, meaning: str | None) -> tuple[float, float]:
+    """How many ordinary customers one of a category counts for, or else its demand."""
+    if meaning is None:
+        return np.nan, np.nan
+    try:
+        value, unit = parse_number(meaning, {".", ","})
+        if value >= 0 and unit:
+            return np.nan, value * units.size("flow", units.spellings("flow")[unit])
+        if value >= 0:
+            return value, np.nan
+    except (ValueError, KeyError):
+        pass
+    allowed = [_("a number of ordinary customers"), _("a demand such as 2 m3/d")]
+    refuse_meaning(meaning, allowed, sheet.log, sheet.table.name, sheet.columns["category"])
+    return np.nan, np.nan
+
+
+def _categories(sheet: Sheet) -> None:
+    if sheet.text("category") is None:
+        return
+    column, rows = sheet.columns["category"], sheet.rows
+    rows["category"], said = as_texts(sheet.given[column]), sheet.meanings(column)
+    codes, names = pd.factorize(rows["category"])
+    meant = [_of_category(sheet, said.get(plain(name), said.get("*"))) for name in names]
+    rows["weight"], rows["category_ls"] = np.array([*meant, (np.nan, np.nan)])[codes].T
+
+
+def _has_head_counts(sheet: Sheet) -> bool:
+    return bool(sheet.candidates("population"))
+
+
+def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
+    """Each customer's own ground level, else the raster's."""
+    own = sheet.field(schema.CUSTOMERS["elev_m"], "m")
+    levels = np.full(len(sheet), np.nan) if own is None or not np.nan_to_num(own).any() else own
+    if np.isnan(levels).any() and options.raster is not None:
+        ground = ground_of(network, replace(options, assume=True), Log())(true_shapes(sheet.rows))
+        levels = np.where(np.isnan(levels), ground, levels)
+    return levels
+
+
+def read_customers(
+    source: Source, network: Network, options: ReadOptions, log: Log, *, has_total: bool
+) -> gpd.GeoDataFrame | None:
+    """Points in the network's CRS; None if the layer is refused."""
+    table = load(source, "customers", options, log)
+    if table is not None:
+        table = shapes.of_dimension(table, "customers", (shapes.POINTS, shapes.POLYGONS), log)
+    if table is None:
+        return None
+    sheet = Sheet(table, "customers", "customers", options, log)
+    sheet.read_ids("")
+    shapes.read_points(sheet)
+    shapes.align([sheet], options, network.nodes)
+    shapes.as_sites(sheet)
+    _categories(sheet)
+    _volumes(sheet, only_proportions=has_total and not _has_head_counts(sheet))
+    for name in ("population", "properties"):
+        found = sheet.number(schema.Field(name, name, sign="not negative"))
+        if found is not None and np.nan_to_num(found).any():
+            sheet.rows[name] = found
+    if (patterns := sheet.ids("pattern")) is not None:
+        sheet.rows["pattern"] = each_distinct(patterns, str)
+    sheet.rows["elev_m"] = _levels(sheet, network, options)
+    sheet.tell()
+    name_the_unread(sheet)
+    return sheet.rows
