@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 
 from .demand.allocation import Allocator
-from .demand.settings import demand_of, found_customers, plan_demand, study_with, with_counted
+from .demand.settings import demand_of, found_beside, plan_demand, study_with, with_counted
 from .demand.sources import Demand
 from .hydraulics.analysis import analysed
 from .hydraulics.criteria import limits_of, own_needs_m, with_needs
@@ -82,8 +82,12 @@ def _with_demand(network: Network, demand: Demand | None, log: Log) -> tuple[Net
     """The demand to share, and the network with the study that it will then have."""
     study = network.study
     if demand is not None:
-        if found := found_customers(network, vars(demand)):
-            demand = replace(demand, customers=found["customers"].source)
+        found = {role: link.source for role, link in found_beside(network, vars(demand)).items()}
+        demand = replace(
+            demand,
+            customers=found.get("customers", demand.customers),
+            zones=found.get("zones", demand.zones),
+        )
         return replace(network, study=study_with(network, demand)), demand
     plan = plan_demand(network, study, {}, log)
     demand = with_counted(demand_of(plan.acts_on, studied(study.answers)), plan)

@@ -2,30 +2,45 @@
 
 from collections.abc import Iterable, Sequence
 
-from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
-from ..core.io.recognise.values import words
-from ..core.io.recognise.vocabulary import choices, recognise
+from ..core.io.recognise.values import fold, words
+from ..core.io.recognise.vocabulary import choices, recognise, word_in
 from .results import ROLE_PROPERTY
 
 _SHAPES = QgsWkbTypes.GeometryType
-# role → its geometry, and the fields of which one gives it away
+_POINTS, _LINES, _POLYGONS = _SHAPES.PointGeometry, _SHAPES.LineGeometry, _SHAPES.PolygonGeometry
+# role → its geometries, and the fields of which one gives it away
 _SIGNS = {
-    "pipes": (_SHAPES.LineGeometry, {"diam_mm"}),
-    "reservoirs": (_SHAPES.PointGeometry, set()),
-    "tanks": (_SHAPES.PointGeometry, set()),
-    "nodes": (_SHAPES.PointGeometry, {"elev_m", "demand_ls"}),
-    "zones": (_SHAPES.PolygonGeometry, {"population", "density", "demand_ls"}),
+    "pipes": ((_LINES,), {"diam_mm"}),
+    "reservoirs": ((_POINTS, _POLYGONS), set()),
+    "tanks": ((_POINTS, _POLYGONS), set()),
+    "pumps": ((_POINTS, _LINES), set()),
+    "valves": ((_POINTS, _LINES), set()),
+    "customers": ((_POINTS,), set()),
+    "nodes": ((_POINTS,), {"elev_m", "demand_ls"}),
+    "zones": ((_POLYGONS,), {"population", "density", "demand_ls"}),
 }
 
 
 def _named_role(layer: QgsVectorLayer) -> str | None:
-    return next(filter(None, map(choices("layer").get, words(layer.name()))), None)
+    """QGIS names a layer of a file "file — layer"."""
+    name = layer.name().rpartition(" — ")[2]
+    if word_in(name, "other_layer") and not choices("layer").get(fold(name)):
+        return "other"
+    return next(filter(None, map(choices("layer").get, words(name))), word_in(name, "layer_word"))
 
 
 def _is_output(layer: QgsVectorLayer) -> bool:
     is_derived = not {"verdict", "area_ha", "severity"}.isdisjoint(layer.fields().names())
     return bool(layer.customProperty(ROLE_PROPERTY)) or is_derived
+
+
+def find_ground(project: QgsProject) -> QgsRasterLayer | None:
+    """The raster whose name says that it holds the ground, if there is just one."""
+    rasters = [one for one in project.mapLayers().values() if isinstance(one, QgsRasterLayer)]
+    named = [one for one in rasters if one.isValid() and word_in(one.name(), "ground")]
+    return named[0] if len(named) == 1 else None
 
 
 def find_layers(
@@ -38,11 +53,11 @@ def find_layers(
         for layer in project.mapLayers().values()
         if isinstance(layer, QgsVectorLayer) and layer.isValid() and not _is_output(layer)
     ]
-    for role, (shape, telling) in _SIGNS.items():
+    for role, (shapes, telling) in _SIGNS.items():
         fitting = [
             layer
             for layer in layers
-            if layer not in used and layer.geometryType() in (shape, _SHAPES.NullGeometry)
+            if layer not in used and layer.geometryType() in (*shapes, _SHAPES.NullGeometry)
         ]
         by_name = [layer for layer in fitting if _named_role(layer) == role]
         by_fields = [

@@ -32,7 +32,7 @@ from .surface import style_surface, write_surface
 from .writing import feature_batches, fields_of, to_qgis, values_of
 
 ROLE_PROPERTY = "seguia/result"
-ORDER = ("warnings", "nodes", "links", "surface", "service_areas")
+ORDER = ("warnings", "assumptions", "nodes", "links", "customers", "surface", "service_areas")
 _GIVEN_STYLE, _GIVEN_LOOK, _GIVEN_NAME = "seguia/style", "seguia/look", "seguia/name"
 _UNSEEN = 5e-5
 """A value that moves by less than this is not written again. It is half of the fourth decimal."""
@@ -126,7 +126,7 @@ class ResultLayers:
 
     def show(self, layers: Mapping[str, Layer], drawings: Mapping[str, Drawing]) -> None:
         """Put new features in the layers; or, for those without a drawing, new values."""
-        for role in ("nodes", "links", "service_areas", "warnings"):
+        for role in ("nodes", "links", "service_areas", "customers", "assumptions", "warnings"):
             if role not in layers:
                 self.remove(role)
                 continue

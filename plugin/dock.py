@@ -39,11 +39,11 @@ _SNAP_PIXELS = 10
 """Seguia's choice: about the error of a click."""
 # heading, whether it starts folded, settings
 _GROUPS = (
-    (N_("Layers"), False, ("nodes", "pipes", "reservoirs", "zones")),
+    (N_("Layers"), False, ("nodes", "pipes", "reservoirs", "zones", "raster", "assume")),
     (
         N_("More layers"),
         True,
-        ("tanks", "pumps", "valves", "facilities", "shutoffs", "pipe_catalogue"),
+        ("tanks", "pumps", "valves", "customers", "facilities", "shutoffs", "pipe_catalogue"),
     ),
     (
         N_("Demand"),

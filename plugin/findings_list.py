@@ -5,14 +5,16 @@ import html
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtWidgets import QInputDialog, QTreeWidget, QTreeWidgetItem
 
 from ..core.i18n import _
+from ..core.problems import Question
 from ..core.report.problem_list import findings
 from ..core.styles.layers import layers_of
 from .session import Session
 
 _PLACE = Qt.ItemDataRole.UserRole
+_QUESTION = _PLACE + 2
 _PIPES_ACROSS = 8
 """Seguia's choice: the width, in usual pipes, of a view that shows a finding's surroundings."""
 
@@ -30,6 +32,7 @@ class FindingsList(QTreeWidget):
         self.setIndentation(14)
         self.itemClicked.connect(self._zoom)
         self.itemActivated.connect(self._zoom)
+        self.itemDoubleClicked.connect(self._answer)
 
     def refresh(self) -> None:
         """Show the session's last outcome."""
@@ -57,11 +60,20 @@ class FindingsList(QTreeWidget):
                 item = QTreeWidgetItem(group, [text])
                 item.setToolTip(0, f"<p>{html.escape(text)}</p>")
                 item.setData(0, _PLACE, problem.point)
+                if isinstance(problem, Question) and problem.choices:
+                    item.setData(0, _QUESTION, [problem.key, problem.text, *problem.choices])
             if count > len(problems):
                 QTreeWidgetItem(
                     group, [_("… and {count} more like this.").format(count=count - len(problems))]
                 )
             group.setExpanded(heading in expanded or result is None)
+
+    def _answer(self, item: QTreeWidgetItem) -> None:
+        if question := item.data(0, _QUESTION):
+            key, text, *choices = question
+            answer, is_given = QInputDialog.getItem(self, "Seguia", html.escape(text), choices)
+            if is_given and answer.strip():
+                self._session.answer(key, answer.strip())
 
     def _zoom(self, item: QTreeWidgetItem) -> None:
         place, result = item.data(0, _PLACE), self._session.result

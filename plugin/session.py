@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.hydraulics.results import Limits
@@ -18,10 +18,10 @@ from ..core.styles.layers import Layer, layers_of
 from ..core.styles.value_themes import link_theme, node_theme
 from ..layers.compat import from_qt
 from ..layers.editing import NetworkEditor
-from ..layers.finding import find_layers
+from ..layers.finding import find_ground, find_layers
 from ..layers.results import ResultLayers
 from ..layers.signals import Connections
-from ..layers.sources import TABLES_PROPERTY, source_of
+from ..layers.sources import TABLES_PROPERTY, RasterSource, file_of, source_of
 from ..layers.undo import LinkedUndo
 from ..layers.write_back import write_back
 from ..tools.shared.criteria import LIMITS
@@ -98,6 +98,20 @@ class Session(QObject):
         found = self._project.mapLayer(self._settings.get(role) or "")
         return found if isinstance(found, QgsVectorLayer) and found.isValid() else None
 
+    @property
+    def raster(self) -> QgsRasterLayer | None:
+        """The layer chosen, or found, for the ground."""
+        found = self._project.mapLayer(self._settings.get("raster") or "")
+        return found if isinstance(found, QgsRasterLayer) and found.isValid() else None
+
+    def answer(self, key: str, meaning: str) -> None:
+        """Answer a question, whose key is FIELD:WORD, and run again."""
+        cells, (field, _colon, word) = self._settings.get("meanings") or [], key.partition(":")
+        rows = [cells[at : at + 3] for at in range(0, len(cells), 3)]
+        rows = [*(row for row in rows if row[:2] != [field, word]), [field, word, meaning]]
+        self.update({"meanings": [cell for row in rows for cell in row]})
+        self.run()
+
     def update(self, changes: dict[str, Any], *, afresh: bool = False) -> None:
         """Change settings, and save them in the project. `afresh` forgets all the others."""
         self._settings = changes if afresh else self._settings | changes
@@ -154,10 +168,19 @@ class Session(QObject):
             self.runner.changed()
 
     def _values(self) -> dict[str, Any]:
-        sources = {
+        sources: dict[str, Any] = {
             role: source_of(layer) if (layer := self.layer(role)) else None for role in ROLES
         }
-        return self._settings | sources | {"scratch": QgsProcessingUtils.tempFolder()}
+        if raster := self.raster:
+            sources["raster"] = RasterSource(
+                raster.dataProvider().clone(), raster.crs(), file_of(raster)[0]
+            )
+        return (
+            self._settings
+            | {"raster": None}
+            | sources
+            | {"scratch": QgsProcessingUtils.tempFolder()}
+        )
 
     def _themed(self, result: Result) -> dict[str, Layer]:
         layers, network, limits = layers_of(result), result.network, result.limits or Limits()
@@ -213,6 +236,9 @@ class Session(QObject):
         if self.outcome is None and not self.runner.is_busy:
             found = find_layers(self._project, open_roles, filter(None, chosen.values()))
             self._settings |= {role: layer.id() for role, layer in found.items()}
+            may_find = not self.raster and self._settings.get("raster") != ""
+            if may_find and (ground := find_ground(self._project)):
+                self._settings["raster"] = ground.id()
         if self._watched != {layer.id() for role in ROLES if (layer := self.layer(role))}:
             self._watch()
         self.settings_changed.emit()

@@ -77,9 +77,10 @@ class SettingsForm(QWidget):
 
     def _widget(self, parameter: Parameter[Any]) -> QWidget:
         change = partial(self._change, parameter.key)
-        if parameter.kind == "layer":
+        if parameter.kind in ("layer", "raster"):
             box = narrow(QgsMapLayerComboBox())
-            box.setFilters(layer_filter(*(_FILTERS[name] for name in parameter.of.split())))
+            kinds = [_FILTERS[name] for name in parameter.of.split()] or ["RasterLayer"]
+            box.setFilters(layer_filter(*kinds))
             box.setAllowEmptyLayer(True)
             box.activated.connect(
                 lambda _at: change(box.currentLayer().id() if box.currentLayer() else "")
@@ -122,6 +123,9 @@ class SettingsForm(QWidget):
             if parameter.kind == "layer":
                 widget.setExceptedLayerList(results)
                 widget.setLayer(self._session.layer(key))
+            elif parameter.kind == "raster":
+                widget.setExceptedLayerList(results)
+                widget.setLayer(self._session.raster)
             elif parameter.kind == "choice":
                 values = [choice for choice, _label in parameter.choices]
                 widget.setCurrentIndex(values.index(value) if value in values else 0)

@@ -1630,6 +1630,7 @@ def isolate_pipe(
     output_note: FilePath | None = None,
     output_workbook: FilePath | None = None,
     output_warnings: FilePath | None = None,
+    output_customers: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
     progress: Progress | None = None,
@@ -1744,6 +1745,7 @@ def isolate_pipe(
         output_workbook: Workbook. [.xlsx, .csv]
         output_warnings: Hydraulic warnings. The features that EPANET warns of. A temporary layer is
             opened only if there are any.
+        output_customers: Customers cut off.
         forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
@@ -1757,6 +1759,7 @@ def isolate_pipe(
         DEMAND_CUT: Demand lost (L/s)
         PEOPLE_CUT: People cut off
         LOWEST_PRESSURE: Lowest pressure (m)
+        CUSTOMERS_CUT: Customers cut off
 
     Raises:
         DataError: The inputs are refused, for all the reasons in its problems.

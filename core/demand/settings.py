@@ -171,13 +171,15 @@ def applied_to(network: Network, study: Study) -> Settings:
     return trace.made_with if trace else {}
 
 
-def found_customers(network: Network, settings: Mapping[str, Any]) -> dict[str, LayerLink]:
-    """The customers in the network's own file, if nothing else says where the demand goes."""
-    link = network.study.beside.get("customers")
-    if link is None or any(settings.get(name) is not None for name in (*_SPREADING, "allocation")):
+def found_beside(network: Network, settings: Mapping[str, Any]) -> dict[str, LayerLink]:
+    """The customers in the network's own file, if nothing else says where the demand goes; or its
+    zones, if nothing gives a demand at all."""
+    beside, has_total = network.study.beside, settings.get("total_ls") is not None
+    is_said = any(settings.get(name) is not None for name in (*_SPREADING, "allocation"))
+    if not beside or is_said or (not has_total and drawing_nodes(network).any()):
         return {}
-    has_own = settings.get("total_ls") is None and drawing_nodes(network).any()
-    return {} if has_own else {"customers": link}
+    roles = ("customers",) if has_total else ("customers", "zones")
+    return next(({role: beside[role]} for role in roles if role in beside), {})
 
 
 def plan_demand(network: Network, study: Study, given: Settings, log: Log) -> DemandPlan:
@@ -199,7 +201,11 @@ def plan_demand(network: Network, study: Study, given: Settings, log: Log) -> De
     if "customers" in given and "allocation" not in given:
         wanted.pop("allocation", None)
     wanted |= given
-    wanted |= found_customers(network, wanted)
+    wanted |= found_beside(network, wanted)
+    beside = [link for role, link in network.study.beside.items() if role in _SPREADING]
+    if beside and not any(wanted.get(role) in beside for role in _SPREADING):
+        text = _("The demand does not come from {name}, as it is given otherwise.")
+        log.note(text.format(name=beside[0].name))
     applied, digests = applied_to(network, study), _digests(wanted)
     if applied:
         acts_on, is_added = _again(applied, wanted, given, _edited(applied, wanted, digests), log)

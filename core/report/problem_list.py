@@ -9,7 +9,7 @@ from ..geometry import middles
 from ..hydraulics.results import Limits
 from ..i18n import _
 from ..network.model import Network
-from ..problems import Problem
+from ..problems import Problem, Question
 
 Findings = dict[str, tuple[int, list[Problem]]]
 """For each heading, how many there are in all, and the first of them."""
@@ -21,14 +21,22 @@ MOST = 200
 def findings(
     problems: Iterable[Problem], network: Network | None, limits: Limits | None
 ) -> Findings:
-    """Errors, then what is out of limits, then warnings and repairs."""
+    """Errors and questions, then what is out of limits, then warnings and repairs."""
     problems = [problem for problem in problems if problem.code != "node-created"]
 
     def of(severity: str) -> tuple[int, list[Problem]]:
         found = [problem for problem in problems if problem.severity == severity]
         return len(found), found[:MOST]
 
-    groups = {_("Errors"): of("error")}
+    asked = [one for one in problems if isinstance(one, Question)]
+    problems = [one for one in problems if not isinstance(one, Question)]
+    assumed = [one for one in asked if one.severity != "error"]
+    still_open: list[Problem] = [one for one in asked if one.severity == "error"]
+    groups = {
+        _("Errors"): of("error"),
+        _("Questions: double-click to answer"): (len(still_open), still_open),
+        _("Assumptions"): (len(assumed), [*assumed]),
+    }
     if network is not None and limits is not None:
         nodes, links = network.nodes, network.links
         pressure, velocity = _("{value:.2f} m"), _("{value:.2f} m/s")

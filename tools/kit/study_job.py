@@ -169,9 +169,8 @@ class StudyJob(Job):
         dropped = (DEMAND.keys() & self._found.settings.keys()) - plan.study.settings.keys()
         self._traces += [trace for trace in plan.study.traces if trace not in self._found.traces]
         self._found = recall.without(self._found, dropped)
-        found = plan.study.settings.get("customers")
-        if found and found == network.study.beside.get("customers"):
-            self._told["customers"] = found
+        beside = network.study.beside.items()
+        self._told |= {role: link for role, link in beside if plan.study.settings.get(role) == link}
         self._forgotten |= dropped
         self._applied = dict(plan.study.applied)
         taken = {name: value for name, value in plan.acts_on.items() if name not in told}

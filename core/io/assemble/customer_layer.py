@@ -78,8 +78,13 @@ def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
     """Each customer's own ground level, else the raster's."""
     own = sheet.field(schema.CUSTOMERS["elev_m"], "m")
     levels = np.full(len(sheet), np.nan) if own is None or not np.nan_to_num(own).any() else own
-    if np.isnan(levels).any() and options.raster is not None:
-        ground = ground_of(network, replace(options, assume=True), Log())(true_shapes(sheet.rows))
+    beside = network.study.beside.get("raster")
+    raster = options.raster or (beside.source if beside else None)
+    if np.isnan(levels).any() and raster is not None:
+        # What the raster leaves in doubt was told, or asked, for the nodes.
+        ground = ground_of(network, replace(options, raster=raster, assume=True), Log())(
+            true_shapes(sheet.rows)
+        )
         levels = np.where(np.isnan(levels), ground, levels)
     return levels
 

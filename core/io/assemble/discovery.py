@@ -20,7 +20,7 @@ from ..table import ReadOptions, Table
 from .shapes import LINES, POINTS, POLYGONS
 
 NETWORK_ROLES = ("pipes", "nodes", "reservoirs", "tanks", "pumps", "valves", "structures")
-_ROLES = (*NETWORK_ROLES, "customers", "ignore")
+_ROLES = (*NETWORK_ROLES, "customers", "zones", "ignore")
 _BY_GEOMETRY = {
     LINES: ("pipes", "valves", "pumps", "fittings"),
     POINTS: ("fittings", "valves", "pumps", "tanks", "reservoirs", "customers", "nodes")
@@ -42,7 +42,8 @@ class Found:
 
     layers: list[tuple[str, Entry]] = field(default_factory=list)
     """The network's layers, each with its role."""
-    customers: Entry | None = None
+    beside: dict[str, Entry] = field(default_factory=dict)
+    """The layers that tell the demand, by role."""
     raster: Path | None = None
 
 
@@ -184,7 +185,7 @@ def _without_copies(chosen: Sequence[tuple[str, Entry]], log: Log) -> list[tuple
 
 
 def _tell(found: Found, unused: Sequence[Entry], name: str, log: Log) -> None:
-    taken = [*found.layers, *([("customers", found.customers)] if found.customers else [])]
+    taken = [*found.layers, *found.beside.items()]
     text = _("Layers found: {layers}.")
     text = text.format(layers=", ".join(f"{role} = {entry.title}" for role, entry in taken))
     if unused:
@@ -200,8 +201,15 @@ def _warn_of_unused(entries: Sequence[Entry], log: Log) -> None:
         elif entry.has("pipes", "diam_mm") or entry.has("customers", "demand_ls"):
             text = _("This layer is not used, though it has diameters or demands.")
             cure = _("If it is part of the network, say what it holds.")
-            cure = with_flag(cure, f'--value "layer:{entry.title}=pipes"')
+            role = "pipes" if LINES in entry.dimensions else "ROLE"
+            cure = with_flag(cure, f'--value "layer:{entry.title}={role}"')
             log.warn("unused-layer", text, cure, entry.title)
+
+
+def _is_census(entry: Entry) -> bool:
+    return entry.dimensions == {POLYGONS} and entry.has(
+        "zones", "demand_ls", "population", "density"
+    )
 
 
 def _stored_layers(path: Path, options: ReadOptions) -> Found | None:
@@ -242,11 +250,15 @@ def find_layers(path: Path, given: Collection[str], options: ReadOptions, log: L
     )
     chosen = [(r, e) for r in NETWORK_ROLES for e in ranked if roles[e] == r and r not in given]
     people = [e for role in ("customers", "buildings") for e in ranked if roles[e] == role]
-    found = Found(_without_copies(chosen, log), next(iter(people), None))
+    zones = [e for e in ranked if roles[e] in (None, "zones") and _is_census(e)]
+    beside = {"customers": people[0]} if people else {}
+    found = Found(_without_copies(chosen, log), beside | ({"zones": zones[0]} if zones else {}))
     if contents.is_folder(path):
         rasters = contents.files_in(path, contents.RASTERS)
         found.raster = next((file for file in rasters if word_in(file.stem, "ground")), None)
-    used = {*(entry for _role, entry in found.layers), found.customers}
+    used = {*(entry for _role, entry in found.layers), *found.beside.values()}
     _tell(found, [entry for entry in entries if entry not in used], path.name, log)
-    _warn_of_unused([entry for entry, role in roles.items() if role is None], log)
+    _warn_of_unused(
+        [entry for entry, role in roles.items() if role is None and entry not in used], log
+    )
     return found

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import shapely
 
+from ...advice import with_flag
 from ...columns import with_shapes
 from ...geometry import is_drawn
 from ...i18n import _
@@ -30,7 +31,7 @@ from ..formats.study_tables import link_to
 from ..recognise.mapping import check_mapping, check_read_options, warn_of_mapping
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
-from ..table import ReadOptions, Source
+from ..table import ReadOptions, Source, Table
 from . import attributes, shapes
 from .assembly import Assembly
 from .discovery import find_layers, says_of
@@ -39,6 +40,8 @@ from .inline_tables import gather_inline
 from .parts import KINDS, Layers, divided, prefix_of
 from .unread import name_the_unread
 
+_PIPES_PER_METER = 20
+"""Seguia's choice: no town has this many pipes for each customer."""
 FilePath = str | os.PathLike[str]
 
 
@@ -94,13 +97,35 @@ def assemble(
             return completed(read_inp(model, options, log), options, log)
         found = find_layers(place, given, options, log)
         network = _of_layers(given, found.layers, tables, options, log, progress)
-        if found.customers:
-            source = found.customers.source
-            if place != file:
-                source = f"{file}|layername={Path(source).relative_to(place).as_posix()}"
-            study = replace(network.study, beside={"customers": link_to(source)})
-            network = replace(network, study=study)
+        beside = {
+            role: link_to(_lasting(entry.source, file, place))
+            for role, entry in found.beside.items()
+            if not _are_bulk_meters(role, entry, network, log)
+        }
+        if found.raster and place == file:
+            beside["raster"] = link_to(str(found.raster))
+        network = replace(network, study=replace(network.study, beside=beside))
         return completed(network, options, log, found.raster)
+
+
+def _lasting(source: str, file: Path, place: Path) -> str:
+    """The source of a layer that was found in `place`, where `file` may have been unpacked."""
+    if place == file:
+        return source
+    member, bar, layer = source.partition("|layername=")
+    return f"{file}|layername={Path(member).relative_to(place).as_posix()}{bar}{layer}"
+
+
+def _are_bulk_meters(role: str, entry: Entry, network: Network, log: Log) -> bool:
+    """A few meters on a large network measure its mains, not its customers."""
+    count = len(entry.sample.cells) if isinstance(entry.sample, Table) else 0
+    most = min(len(network.links) / _PIPES_PER_METER, contents.SAMPLE)
+    if role != "customers" or count >= most:
+        return False
+    text = _("Its {count} features are too few to be the customers, so it is not used.")
+    cure = with_flag(_("If they are, give it as the customers."), "--customers")
+    log.warn("unused-layer", text.format(count=count), cure, entry.title)
+    return True
 
 
 def _lone_model(place: Path) -> Path | None:

@@ -211,6 +211,9 @@ def read_link_states(sheet: Sheet) -> None:
     status[abandoned | _saying(everything, count, "closed")] = "closed"
     if _saying(others, count, "cv", "closed", "abandoned").any():
         sheet.origin.derived.add("status")
+    if (shut := _saying(others, count, "closed")).any():
+        text = _("Closed, as another column than the status says: {count}.")
+        sheet.log.note(text.format(count=shut.sum()), sheet.table.name)
     rows["status"], rows["_abandoned"], rows["_one_way"] = status, abandoned, valves & one_way
     overruled = (first == "open") & (status != "open") & sheet.is_own
     sheet.log.each(

@@ -18,7 +18,7 @@ _LAYERED = (".gpkg", ".gdb", ".sqlite", ".gml", *kml.SUFFIXES, *files.WORKBOOKS)
 _SINGLE = (".shp", ".geojson", ".json", ".tab", ".fgb", ".dxf", ".csv", ".tsv")
 VECTORS = _LAYERED + _SINGLE
 RASTERS = (".tif", ".tiff", ".asc", ".vrt", ".img", ".hgt")
-_SAMPLE = 300
+SAMPLE = 300
 """Seguia's choice: the features that tell a layer's geometry and where it lies."""
 _DEPTH = 3
 """Seguia's choice: the levels of folders that are searched."""
@@ -36,7 +36,7 @@ class Entry:
     def sample(self) -> Table | DataError:
         """Its first features, or why it cannot be read."""
         try:
-            return files.open_table(self.source, "pipes", self.options, Log(), _SAMPLE)
+            return files.open_table(self.source, "pipes", self.options, Log(), SAMPLE)
         except DataError as error:
             return error
 
