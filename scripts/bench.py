@@ -52,6 +52,27 @@ def build() -> None:
     report("Peak memory at 100,000 pipes, GB", memory, 1.5, "")
 
 
+def _customers(count: int) -> tuple[float, float]:
+    """From layers to each customer's pressure, with two customers for each pipe."""
+    layers, _zones = looped_town(round(count / 1.29), meshed=False)
+    random, pipes = np.random.default_rng(0), len(layers["pipes"])
+    west, south, east, north = layers["nodes"].total_bounds
+    xy = random.uniform((west, south), (east, north), (2 * pipes, 2))
+    volumes = {"conso (m3/an)": random.uniform(50, 200, len(xy))}
+    demand = seguia.Demand(
+        customers=gpd.GeoDataFrame(volumes, geometry=shapely.points(xy), crs=CRS)
+    )
+    seconds = best_of(3, lambda: seguia.analyse_network(seguia.read_network(**layers), demand))[0]
+    return seconds, peak_gb()
+
+
+def customers() -> None:
+    (small, _memory), (large, memory) = apart(_customers, 10_000), apart(_customers, 100_000)
+    what = "200,000 customers on 100,000 pipes over a tenth of each"
+    report(what, large / small, 13, f"{large:.2f} s, {small:.2f} s")
+    report("Peak memory with 200,000 customers, GB", memory, 1.5, "")
+
+
 def live() -> None:
     layers, zones = looped_town(10_000)
     for name, rows in (layers | {"zones": zones}).items():
@@ -81,6 +102,7 @@ BENCHMARKS = {
     "scaling": bench_city.scaling,
     "panning": bench_city.panning,
     "build": build,
+    "customers": customers,
     "live": live,
     "enabling": enabling,
     "sizing": bench_studies.sizing,
