@@ -63,6 +63,7 @@ def node_gaps(network: Network, *, has_ground: bool, over_time: bool) -> Iterato
         proposal=_("water at ground level, which only flows out"),
         choices=("ignore",),
         number="m",
+        is_assumable=has_ground,
     )
     yield from _gap(
         nodes,
@@ -73,6 +74,7 @@ def node_gaps(network: Network, *, has_ground: bool, over_time: bool) -> Iterato
         proposed="ground",
         proposal=_("it stands on the ground"),
         number="m",
+        is_assumable=has_ground,
     )
     yield from _gap(
         nodes,

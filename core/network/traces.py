@@ -21,7 +21,8 @@ _KEPT = 40
 
 
 def _trace(kind: str, values: Array, made_with: Mapping[str, Value]) -> Trace:
-    return Trace(kind, float(values.sum()), float(np.square(values).sum()), dict(made_with))
+    with np.errstate(over="ignore"):  # the checks refuse a value so large
+        return Trace(kind, float(values.sum()), float(np.square(values).sum()), dict(made_with))
 
 
 def demand_trace(network: Network, made_with: Mapping[str, Value] | None = None) -> Trace:

@@ -176,7 +176,7 @@ class Assembly:
             return
         is_loose = (draft.ends < 0).any(axis=1)
         is_named = texts(links, "from_node").any() or texts(links, "to_node").any()
-        if len(links) and not is_named and not is_drawn(draft.lines).any():
+        if is_kind(links, "pipe").any() and not is_named and not is_drawn(draft.lines).any():
             text = _("The pipes have neither lines nor the names of their nodes.")
             cure = _("Give a layer of lines, or name the columns of from_node and to_node.")
             cure = with_flag(cure, "--field from_node=" + _("COLUMN"))

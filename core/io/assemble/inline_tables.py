@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...columns import fresh_ids, numbers, texts
+from ...network import schema
 from ...network.model import Network
 from ..recognise import units
 from ..recognise.unit_guide import UnitGuide
@@ -29,7 +30,7 @@ def gather_inline(network: Network, guide: UnitGuide) -> Network:
     tables, frames = dict(network.tables), {"nodes": network.nodes, "links": network.links}
     for layer in ("nodes", "links"):
         for field, axes in _FIELDS.items():
-            if field not in frames[layer]:
+            if field not in frames[layer] or field not in schema.LAYERS[layer]:
                 continue
             name, form = ("curves", _CURVE) if axes else ("patterns", _PATTERN)
             cells = texts(frames[layer], field).copy()

@@ -27,6 +27,8 @@ _OWN_NAMES = {"elev_m", "demand_ls", "from_node", "diam_mm"}
 ASKING: tuple[str, ...] = ("nodes", "pipes", "reservoirs", "tanks", "pumps", "valves")
 ASKING += ("zones", "facilities", "customers")
 """The layers whose doubts are questions. In any other table they are errors."""
+_SAY_NO = ("open", "in_service")
+"""The flags in which a column of zeros says much."""
 _MOST_WORDS = 3
 """Seguia's choice: more unknown words with one proposal are a single question."""
 
@@ -125,7 +127,7 @@ class WordSheet:
         own = [m for m in found if m.column == field and (self.is_own or "_" in field)]
         if own:
             return own
-        filled = [m for m in found if has_any(cells[m.column], is_filled)]
+        filled = [m for m in found if field in _SAY_NO or has_any(cells[m.column], is_filled)]
         return sorted(filled or found, key=lambda match: match.rank)
 
     def implying(self, field: str, meaning: str) -> list[Match]:

@@ -43,10 +43,13 @@ def with_answers(
     if not replies.values and not replies.assume:
         return network
     network = _with_sources(network, replies, log)
-    has_ground = bool(np.isfinite(numbers(network.nodes, "elev_m")).any())
-    for doubt, where in node_gaps(network, has_ground=has_ground, over_time=over_time):
-        if answer := answer_to(doubt, replies, log):
-            network = _node_answer(network, doubt.field, where, answer, ground)
+    for _round in range(2):  # an answer for the junctions gives the sources their ground
+        has_ground = bool(np.isfinite(numbers(network.nodes, "elev_m")).any())
+        for doubt, where in node_gaps(network, has_ground=has_ground, over_time=over_time):
+            if answer := answer_to(doubt, replies, log):
+                network = _node_answer(network, doubt.field, where, answer, ground)
+        if has_ground:
+            break
     for doubt, where in link_gaps(network):
         if answer := answer_to(doubt, replies, log):
             network = _link_answer(network, doubt.field, where, answer)
