@@ -58,7 +58,7 @@ def _as_question(problem: Problem) -> dict[str, Any]:
     if not isinstance(problem, Question):
         return {}
     facts = {"key": problem.key, "proposed": problem.proposed, "choices": problem.choices}
-    return {"question": facts | {"count": len(problem.rows)}}
+    return {"question": facts | {"count": problem.count}}
 
 
 def print_json(outputs: Mapping[str, Any], problems: Iterable[Problem]) -> None:

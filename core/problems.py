@@ -44,7 +44,7 @@ _ROUTINE = {
 """The repairs that any drawing needs, by code."""
 IMPLAUSIBLE = "implausible"
 """The code of a warning that the network as a whole makes no sense."""
-_LEADING = (IMPLAUSIBLE, "assumed", "negative-pressure", "cut-off")
+_LEADING = (IMPLAUSIBLE, "assumed", "exchange", "negative-pressure", "cut-off")
 """The codes that come first in a log, after its questions."""
 
 
@@ -80,6 +80,11 @@ class Question(Problem):
     """What an answer is given under: "FIELD:WORD"."""
     proposed: str
     choices: tuple[str, ...]
+    proposal: str = ""
+    """The proposed answer in words."""
+    number: str = ""
+    """If a number is an answer too, its unit."""
+    count: int
     about: str
     """The field of the schema that it bears on."""
     is_whole: bool

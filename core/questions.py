@@ -74,10 +74,18 @@ def names_for(role: str, *names: str) -> list[str]:
     return [*(f"{role}.{name}" for name in known if role), *known]
 
 
-def reply_to(values: Mapping[str, str], names: Iterable[str], word: str) -> str | None:
+def in_order(replies: Replies) -> list[Mapping[str, str]]:
+    """The meanings that were given to a run, then all of them: its own win over a study's."""
+    return [getattr(replies, "given_values", {}), replies.values]
+
+
+def reply_to(replies: Replies, names: Sequence[str], word: str) -> str | None:
     """The meaning that the user gave to a word, under any of its field's names."""
-    known = {plain(key): meaning.strip() for key, meaning in values.items()}
-    return next(filter(None, (known.get(plain(f"{name}:{word}")) for name in names)), None)
+    for values in in_order(replies):
+        known = {plain(key): meaning.strip() for key, meaning in values.items()}
+        if found := next(filter(None, (known.get(plain(f"{n}:{word}")) for n in names)), None):
+            return found
+    return None
 
 
 def as_number(answer: str) -> float:
@@ -102,15 +110,19 @@ def _all_choices(doubt: Doubt) -> list[str]:
     return words
 
 
-def _how_to_answer(doubt: Doubt, name: str) -> str:
-    others = ", ".join(_all_choices(doubt)[1:])
-    how = for_command_or_qgis(
-        _("Answer with {flag}").format(flag=f'--value "{name}:{doubt.word}={doubt.proposed}"'),
-        _("Answer in “Meanings of values”: {field} | {word} | {answer}").format(
-            field=name, word=doubt.word, answer=doubt.proposed
-        ),
+def how_to_answer(name: str, word: str, answer: str) -> str:
+    """The words that give an answer, without a final stop."""
+    entry = f"{name}:{word}={answer}".replace('"', '\\"')
+    in_table = _("Answer in “Meanings of values”: {field} | {word} | {answer}")
+    return for_command_or_qgis(
+        _("Answer with {flag}").format(flag=f'--value "{entry}"'),
+        in_table.format(field=name, word=word, answer=answer),
     )
-    if others:
+
+
+def _how_to_answer(doubt: Doubt, name: str) -> str:
+    how = how_to_answer(name, doubt.word, doubt.proposed)
+    if others := ", ".join(_all_choices(doubt)[1:]):
         how = _("{how} (or: {others})").format(how=how, others=others)
     return f"{how}. {doubt.cure}".strip()
 
@@ -120,10 +132,13 @@ def _question(doubt: Doubt, log: Log) -> Question:
 
     origin, rows, text = _origin(doubt, log), doubt.rows, doubt.text
     column = doubt.column or origin.columns.get(doubt.field, doubt.field)
-    is_single = len(rows) == 1 and not doubt.is_whole
-    if len(rows) > 1 and not doubt.is_whole:
-        names = ", ".join(map(str, rows["id"].iloc[:_EXAMPLES]))
-        counted = _("Features: {count}, such as {names}.").format(count=len(rows), names=names)
+    wholes = list(rows["id"])
+    if log.parts and (rows["kind"] == "pipe").all():  # the user knows a pipe that was cut as one
+        wholes = list(dict.fromkeys(log.parts.get(name, name) for name in wholes))
+    is_single = len(wholes) == 1 and not doubt.is_whole
+    if len(wholes) > 1 and not doubt.is_whole:
+        names = ", ".join(map(str, wholes[:_EXAMPLES]))
+        counted = _("Features: {count}, such as {names}.").format(count=len(wholes), names=names)
         text = f"{text} {counted}"
     x, y = middles(rows["geometry"].to_numpy()[:1] if "geometry" in rows else [None])[:1].sum(0)
     name = names_for(doubt.role, doubt.column or doubt.field)[0]
@@ -134,12 +149,15 @@ def _question(doubt: Doubt, log: Log) -> Question:
         text,
         f"{proposal} {_how_to_answer(doubt, name)}",
         origin.layer,
-        str(rows["id"].iloc[0]) if is_single else "",
+        str(wholes[0]) if is_single else "",
         column,
         None if math.isnan(x) or not len(rows) else (float(x), float(y)),
         key=f"{name}:{doubt.word}",
         proposed=doubt.proposed,
         choices=tuple(dict.fromkeys((doubt.proposed, *doubt.choices))),
+        proposal=doubt.proposal,
+        number=doubt.number,
+        count=len(wholes),
         about=doubt.field,
         is_whole=doubt.is_whole,
         is_assumable=doubt.is_assumable,
@@ -155,7 +173,7 @@ def ask(doubt: Doubt, log: Log) -> None:
 def answer_to(doubt: Doubt, replies: Replies, log: Log) -> str | None:
     """The user's answer; else the proposed one, if those are assumed; else None."""
     column = doubt.column or _origin(doubt, log).columns.get(doubt.field, "")
-    given = reply_to(replies.values, names_for(doubt.role, column, doubt.field), doubt.word)
+    given = reply_to(replies, names_for(doubt.role, column, doubt.field), doubt.word)
     if given is not None:
         return _checked(doubt, given, log)
     if not replies.assume or not doubt.is_assumable:
@@ -169,6 +187,8 @@ def _checked(doubt: Doubt, given: str, log: Log) -> str:
     for choice in (doubt.proposed, *doubt.choices):
         if plain(choice) == plain(given):
             return choice
+    if plain(given) == plain(doubt.proposal):
+        return doubt.proposed
     if doubt.number and not math.isnan(as_number(given)):
         return given
     refuse_meaning(given, _all_choices(doubt), log, _origin(doubt, log).layer, doubt.field)

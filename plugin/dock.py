@@ -22,8 +22,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.i18n import N_, _
+from ..core.network.marks import is_draft
 from ..core.network.model import is_schematic
-from ..core.problems import DataError, digest
+from ..core.problems import DataError, Question, digest
+from ..core.styles.layers import as_draft
 from ..core.styles.theme_names import LINK_THEMES, NODE_THEMES
 from ..layers.print_layout import make_layout
 from ..layers.signals import Connections
@@ -301,6 +303,13 @@ class Dock(QgsDockWidget):
         lines = result.summary() if result else [_("Choose the layers, then press Run.")]
         if session.outcome and not result:
             lines = [_("The network cannot be analysed as it is. Click an error to go to it.")]
+            if any(isinstance(one, Question) for one in session.outcome.problems):
+                lines = [
+                    _(
+                        "Double-click each question to answer it, or tick “Assume the proposed "
+                        "answers” for a draft."
+                    )
+                ]
         if session.is_stale and not is_busy:
             lines.insert(0, _("OUT OF DATE: the layers or settings have changed. Press Run."))
         self.summary.setText("\n".join(self.shutoff_tool.lines or lines))
@@ -371,6 +380,7 @@ class Dock(QgsDockWidget):
         result, project = self.session.result, self._project
         if result is not None:
             title = project.title() or project.baseName() or _("Water network")
+            title = as_draft(title) if is_draft(result.network) else title
             to_scale = not is_schematic(result.network.nodes).any()
             layout = make_layout(
                 project, self.session.results.all(), title, result.summary(), to_scale=to_scale

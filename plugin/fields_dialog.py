@@ -38,7 +38,8 @@ _USUAL = {
     "pumps": (*_LINK, "curve", "power_kw", "speed"),
     "valves": (*_LINK, "valve_type", "setting", "diam_mm"),
     "zones": ("population", "density", "demand_ls", "sector"),
-    "facilities": ("demand_ls", "sector"),
+    "facilities": ("demand_ls", "sector", "pattern"),
+    "customers": ("id", "demand_ls", "population", "category", "pattern", "elev_m"),
 }
 _FIELDS = schema.ZONES | schema.NODES | schema.LINKS
 

@@ -5,16 +5,18 @@ import html
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QInputDialog, QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from ..core.i18n import _
+from ..core.io.recognise.meanings import meaning_in_words
 from ..core.problems import Question
 from ..core.report.problem_list import findings
 from ..core.styles.layers import layers_of
+from .question_dialog import QuestionDialog, asked
 from .session import Session
 
 _PLACE = Qt.ItemDataRole.UserRole
-_QUESTION = _PLACE + 2
+_QUESTION, _ANSWER = _PLACE + 2, _PLACE + 3
 _PIPES_ACROSS = 8
 """Seguia's choice: the width, in usual pipes, of a view that shows a finding's surroundings."""
 
@@ -26,6 +28,7 @@ class FindingsList(QTreeWidget):
         super().__init__()
         self._session, self._canvas = session, canvas
         self._shown: object = None
+        self._questions: list[Question] = []
         self.setHeaderHidden(True)
         self.setWordWrap(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -43,6 +46,7 @@ class FindingsList(QTreeWidget):
         groups = (self.topLevelItem(at) for at in range(self.topLevelItemCount()))
         expanded = {group.data(0, _PLACE + 1) for group in groups if group.isExpanded()}
         self.clear()
+        self._questions = []
         found = findings(
             outcome.problems if outcome else (),
             result.network if result else None,
@@ -61,19 +65,30 @@ class FindingsList(QTreeWidget):
                 item.setToolTip(0, f"<p>{html.escape(text)}</p>")
                 item.setData(0, _PLACE, problem.point)
                 if isinstance(problem, Question) and problem.choices:
-                    item.setData(0, _QUESTION, [problem.key, problem.text, *problem.choices])
+                    item.setText(0, asked(problem))
+                    item.setToolTip(0, f"<p>{html.escape(asked(problem))}</p>")
+                    item.setData(0, _QUESTION, len(self._questions))
+                    self._questions.append(problem)
             if count > len(problems):
                 QTreeWidgetItem(
                     group, [_("… and {count} more like this.").format(count=count - len(problems))]
                 )
             group.setExpanded(heading in expanded or result is None)
+        self._list_answers()
+
+    def _list_answers(self) -> None:
+        if answers := self._session.answers:
+            heading = _("Your answers: double-click to withdraw one")
+            group = QTreeWidgetItem(self, [f"{heading} ({len(answers)})"])
+            for key, meaning in answers.items():
+                item = QTreeWidgetItem(group, [f"{key} = {meaning_in_words(meaning)}"])
+                item.setData(0, _ANSWER, key)
 
     def _answer(self, item: QTreeWidgetItem) -> None:
-        if question := item.data(0, _QUESTION):
-            key, text, *choices = question
-            answer, is_given = QInputDialog.getItem(self, "Seguia", html.escape(text), choices)
-            if is_given and answer.strip():
-                self._session.answer(key, answer.strip())
+        if (at := item.data(0, _QUESTION)) is not None:
+            QuestionDialog(self._questions[at], self._session, self).open()
+        elif key := item.data(0, _ANSWER):
+            self._session.answer(key, None)
 
     def _zoom(self, item: QTreeWidgetItem) -> None:
         place, result = item.data(0, _PLACE), self._session.result

@@ -13,6 +13,7 @@ from ..core.hydraulics.results import Limits
 from ..core.io.assemble.parts import KINDS
 from ..core.live_edits import Edit
 from ..core.network.study import Study
+from ..core.problems import Log
 from ..core.result import Result
 from ..core.styles.layers import Layer, layers_of
 from ..core.styles.value_themes import link_theme, node_theme
@@ -24,6 +25,7 @@ from ..layers.signals import Connections
 from ..layers.sources import TABLES_PROPERTY, RasterSource, file_of, source_of
 from ..layers.undo import LinkedUndo
 from ..layers.write_back import write_back
+from ..tools.kit.checks import meanings_in
 from ..tools.shared.criteria import LIMITS
 from ..tools.shared.demand import DEMAND
 from ..tools.shared.network import NETWORK, SHUTOFFS
@@ -104,11 +106,16 @@ class Session(QObject):
         found = self._project.mapLayer(self._settings.get("raster") or "")
         return found if isinstance(found, QgsRasterLayer) and found.isValid() else None
 
-    def answer(self, key: str, meaning: str) -> None:
-        """Answer a question, whose key is FIELD:WORD, and run again."""
-        cells, (field, _colon, word) = self._settings.get("meanings") or [], key.partition(":")
-        rows = [cells[at : at + 3] for at in range(0, len(cells), 3)]
-        rows = [*(row for row in rows if row[:2] != [field, word]), [field, word, meaning]]
+    @property
+    def answers(self) -> dict[str, str]:
+        """The answers that were given in the panel, keyed FIELD:WORD."""
+        return meanings_in(self._settings.get("meanings") or [], Log())
+
+    def answer(self, key: str, meaning: str | None) -> None:
+        """Answer a question, or withdraw its answer, and run again."""
+        rows = (
+            (*k.split(":", 1), said) for k, said in (self.answers | {key: meaning}).items() if said
+        )
         self.update({"meanings": [cell for row in rows for cell in row]})
         self.run()
 

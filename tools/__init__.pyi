@@ -1592,7 +1592,7 @@ def isolate_pipe(
     crs: Crs | None = None,
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
-    shutoffs: Layer,
+    shutoffs: Layer | None = None,
     pipe: str | None = None,
     location: Point | None = None,
     stuck: str | None = None,
@@ -1640,8 +1640,9 @@ def isolate_pipe(
     Gives the valves to close around a burst, all that loses water, downstream too, the demand and
     the people cut off, and the pressures elsewhere meanwhile.
 
-    A pipe given by its id is taken to burst in its longest part between valves. The panel does the
-    same with a click on the map.
+    A pipe given by its id is taken to burst in its longest part between valves. Without a layer of
+    isolation valves, the network's own valves are used. The panel does the same with a click on the
+    map.
 
     Args:
         network: A GeoPackage, an EPANET file or a Network, instead of the layers.
@@ -1683,7 +1684,7 @@ def isolate_pipe(
         encoding: Encoding of text files. For a file that states none, such as cp1256. [by default
             the study's]
         shutoffs: Isolation valves. Points on or near pipes. A column named stuck marks those that
-            cannot be closed. [required]
+            cannot be closed.
         pipe: Id of the burst pipe.
         location: Place of the burst, instead of an id.
         stuck: Stuck valves, separated by commas.

@@ -58,12 +58,13 @@ TOOL = Tool(
     help=N_(
         "Gives the valves to close around a burst, all that loses water, downstream too, the "
         "demand and the people cut off, and the pressures elsewhere meanwhile.\n"
-        "A pipe given by its id is taken to burst in its longest part between valves. The panel "
-        "does the same with a click on the map."
+        "A pipe given by its id is taken to burst in its longest part between valves. Without a "
+        "layer of isolation valves, the network's own valves are used. The panel does the same "
+        "with a click on the map."
     ),
     declared=(
         *NETWORK,
-        replace(SHUTOFFS, required=True),
+        SHUTOFFS,
         _PIPE,
         Parameter("LOCATION", "point", "location", N_("Place of the burst, instead of an id")),
         _STUCK,

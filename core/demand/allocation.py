@@ -74,7 +74,7 @@ class Allocator:
         )
         if rows is None:
             return None, None
-        draws = draws_of(rows, demand.allowance_lpd, demand.reading, self._log, has_total=has_total)
+        draws = draws_of(rows, demand.allowance_lpd, demand.total_ls, demand.reading, self._log)
         return self._with_patterns(rows, "customers"), draws
 
     def _check(self) -> None:

@@ -38,13 +38,13 @@ class Draws:
 
 
 def _guessed_ls(
-    rows: gpd.GeoDataFrame, flows: Array, weights: Array, replies: Replies, log: Log
+    rows: gpd.GeoDataFrame, flows: Array, lacking: Array, weights: Array, replies: Replies, log: Log
 ) -> Array:
     """A demand for the customers that have none, among others that have."""
     doubt = Doubt(
         code="missing-value",
         text=_("It has neither a volume nor a head count, though others have."),
-        rows=rows[np.isnan(flows)],
+        rows=rows[lacking],
         role="customers",
         field="demand_ls",
         proposed="average",
@@ -76,31 +76,33 @@ def _household(rows: gpd.GeoDataFrame, replies: Replies, log: Log) -> float:
 
 
 def draws_of(
-    rows: gpd.GeoDataFrame, allowance_lpd: float, replies: Replies, log: Log, *, has_total: bool
+    rows: gpd.GeoDataFrame, allowance_lpd: float, total_ls: float | None, replies: Replies, log: Log
 ) -> Draws:
     """By volume, else by head count, else by category. Under a total they are only proportions."""
     per_person_ls = allowance_lpd / (HOURS_PER_DAY * SECONDS_PER_HOUR)
     flows, people = numbers(rows, "demand_ls"), numbers(rows, "population")
     weights = numbers(rows, "weight", 1) * numbers(rows, "properties", 1)
     is_average = np.isnan(flows) | (numbers(rows, "is_average", 0) > 0)
-    if (np.isnan(flows) & ~np.isnan(people)).any() and not has_total:
+    if (np.isnan(flows) & ~np.isnan(people)).any() and total_ls is None:
         text = _(
             "Demand from population, at a per-capita demand of {allowance:g} L per person and day."
         )
         log.note(text.format(allowance=allowance_lpd))
     flows = np.where(np.isnan(flows), people * per_person_ls, flows)
-    flows = np.where(
-        np.isnan(flows), numbers(rows, "category_ls") * numbers(rows, "properties", 1), flows
+    fixed = np.where(
+        np.isnan(flows), numbers(rows, "category_ls") * numbers(rows, "properties", 1), np.nan
     )
-    if np.isnan(flows).all() and has_total:
-        flows = weights
-        _tell_equal_shares(rows, log)
-    elif np.isnan(flows).all():
-        people = weights * _household(rows, replies, log)
+    is_open = np.isnan(flows) & np.isnan(fixed)
+    if is_open.any() and not np.isnan(flows).all():
+        flows = np.where(is_open, _guessed_ls(rows, flows, is_open, weights, replies, log), flows)
+    elif is_open.any() and total_ls is not None:
+        flows = weights * max(total_ls - np.nansum(fixed), 0) / max(weights[is_open].sum(), 1e-9)
+        _tell_equal_shares(rows[is_open], log)
+    elif is_open.any():
+        people = np.where(is_open, weights * _household(rows[is_open], replies, log), people)
         flows = people * per_person_ls
-    elif np.isnan(flows).any():
-        flows = np.where(np.isnan(flows), _guessed_ls(rows, flows, weights, replies, log), flows)
-    return Draws(flows_ls=flows, people=people, is_average=is_average & (not has_total))
+    flows = np.where(np.isnan(fixed), flows, fixed)
+    return Draws(flows_ls=flows, people=people, is_average=is_average & (total_ls is None))
 
 
 def _tell_equal_shares(rows: gpd.GeoDataFrame, log: Log) -> None:
@@ -125,7 +127,9 @@ def _distribution_pipes(network: Network) -> tuple[Array, Array]:
     takes = np.append(taking_nodes(network), False)[link_ends(network)].any(axis=1)
     roles, sides = texts(links, "pipe_role"), numbers(links, "sides")
     serves = is_kind(links, "pipe") & takes & (texts(links, "status") != "closed") & (sides != 0)
-    serves &= (roles != "transmission") | (sides > 0)
+    is_main = (roles == "transmission") & ~(sides > 0)
+    if (serves & ~is_main).any():
+        serves &= ~is_main
     return serves & (roles != "service"), serves & (roles == "service")
 
 

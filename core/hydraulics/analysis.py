@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..columns import Array, numbers
+from ..columns import Array, is_one_of, numbers
 from ..demand.allocation import Allocator
 from ..demand.loading import warn_of_average
 from ..demand.sources import Demand
@@ -16,17 +16,21 @@ from ..network.activity import without_inactive, without_their_rows
 from ..network.checks import check_solvable
 from ..network.marks import is_draft
 from ..network.mentions import with_frames
-from ..network.model import Network, is_kind
+from ..network.model import Network, is_kind, link_ends
 from ..network.options import DARCY_WEISBACH, Options
 from ..network.patterns import complete_patterns
 from ..problems import Log, Problem, listed
 from ..progress import Progress, part, silent
+from ..questions import how_to_answer
 from .instant import at_hour, choose_hour, warn_if_peak_is_missed
 from .plausibility import judge_data, judge_results
 from .recording import Simulation
 from .results import Limits, check_limits, with_results, without_results
 from .simulation import Solver, check_size
 from .solution import Solution
+
+_BACKWARDS_M = 1.0
+"""Seguia's choice: more than two levels differ by where a valve is merely idle."""
 
 
 def settings_lines(options: Options) -> Iterator[str]:
@@ -164,12 +168,33 @@ def _warn_of_exchange(network: Network, log: Log) -> None:
         )
 
 
+def _warn_of_directions(network: Network, log: Log) -> None:
+    """A reducing valve that was given as a point follows its pipe, which may be drawn backwards."""
+    links = network.links
+    shut = is_one_of(links, "valve_type", "prv") & is_one_of(links, "verdict", "closed")
+    if not (shut := shut & is_one_of(links, "status", "active")).any():
+        return
+    heads, ends = numbers(network.nodes, "head_m"), link_ends(network)
+    for row in np.flatnonzero(shut & (heads[ends[:, 1]] > heads[ends[:, 0]] + _BACKWARDS_M)):
+        name = links["id"].iloc[row]
+        if f"{name}_out" in (links["from_node"].iloc[row], links["to_node"].iloc[row]):
+            text = _(
+                "It is shut, with more head at its outlet than at its inlet: it may face the "
+                "wrong way."
+            )
+            cure = f"{how_to_answer('direction', name, 'reverse')}.".replace("{", "{{").replace(
+                "}", "}}"
+            )
+            log.each("warning", "device-turned", links.iloc[[row]], text, cure)
+
+
 def _warn_of_results(network: Network, log: Log) -> None:
     nodes, options = network.nodes, network.options
     asks = np.any(numbers(nodes, "demand_ls", 0)) or np.any(numbers(nodes, "emitter", 0))
     if not asks and "demands" not in network.tables:
         text = _("No node has a demand, so these are the pressures with no water used.")
         log.warn("no-demand", text, _("Fill in the demands, or give zones or a total demand."))
+    _warn_of_directions(network, log)
     if is_draft(network) and not options.duration_h:
         _warn_of_exchange(network, log)
     if options.quality != "none" and not options.duration_h:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..columns import Array, numbers
 from ..i18n import N_, _
+from ..network.audit import ROUGHNESS
 from ..network.model import Network, is_kind
 from ..problems import IMPLAUSIBLE, Log
 from ..units import FOOT_M
@@ -43,7 +44,7 @@ def _total_ls(network: Network) -> float:
     return float(sum(numbers(rows, "demand_ls", 0).clip(0).sum() for rows in holders))
 
 
-def _judge_pipes(lengths: Array, sizes: Array, log: Log) -> None:
+def _judge_lengths(lengths: Array, log: Log) -> None:
     said = _("The {count} pipes add up to {km:.4g} km.").format(
         count=len(lengths), km=lengths.sum() / 1000
     )
@@ -56,7 +57,7 @@ def _judge_pipes(lengths: Array, sizes: Array, log: Log) -> None:
             said,
             _("Their lengths are probably in degrees: measure them in metres."),
         )
-    elif long < _KILOMETRES_M and usual < _KILOMETRES_M / 2:
+    elif len(lengths) > 1 and long < _KILOMETRES_M and usual < _KILOMETRES_M / 2:
         _warn(log, "pipe", "length_m", said, _("Their lengths are probably in kilometres."))
     elif usual > _LONGEST_M:
         _warn(
@@ -66,6 +67,9 @@ def _judge_pipes(lengths: Array, sizes: Array, log: Log) -> None:
             said,
             _("Their lengths are probably in centimetres or millimetres, or the CRS is wrong."),
         )
+
+
+def _judge_sizes(sizes: Array, log: Log) -> None:
     usual = float(np.median(sizes))
     said = _("The typical diameter is {size:.4g} mm.").format(size=usual)
     if usual < _METRES_MM:
@@ -80,6 +84,20 @@ def _judge_pipes(lengths: Array, sizes: Array, log: Log) -> None:
             "Units line is in inches."
         )
         _warn(log, "pipe", "diam_mm", said, cause)
+
+
+def _judge_roughness(values: Array, formula: str, log: Log) -> None:
+    (low, high), usual = ROUGHNESS.get(formula, (0, np.inf)), float(np.median(values))
+    if usual < low / 2 or usual > 2 * high:
+        said = _("The typical roughness is {value:.4g}, under {formula}.")
+        said = said.format(value=usual, formula=formula.title())
+        _warn(
+            log,
+            "pipe",
+            "roughness",
+            said,
+            _("The values are probably for another head-loss formula."),
+        )
 
 
 def _too_much(excess: float) -> str:
@@ -153,9 +171,10 @@ def judge_data(network: Network, log: Log) -> None:
     links = network.links
     lengths, sizes = numbers(links, "length_m"), numbers(links, "diam_mm")
     known = is_kind(links, "pipe") & np.isfinite(lengths + sizes)
-    if known.sum() > _FEW or (known.any() and lengths[known].max() < _DEGREES_M):
-        _judge_pipes(lengths[known], sizes[known], log)
     if known.any():
+        _judge_lengths(lengths[known], log)
+        _judge_sizes(sizes[known], log)
+        _judge_roughness(numbers(links, "roughness")[known], network.options.headloss, log)
         _judge_demand(network, lengths[known], sizes[known], log)
     _judge_levels(network, log)
 
@@ -165,7 +184,7 @@ def _judge_pressures(network: Network, pressures: Array, *, is_calm: bool, log: 
     said = _("The typical pressure is {value:.0f} m.").format(value=usual)
     nodes = network.nodes
     ground = np.nanmedian(numbers(nodes, "elev_m")[is_kind(nodes, "junction")])
-    if usual > _HIGHEST_M and ground == 0:
+    if usual > _HIGH_GROUND_M and ground == 0:
         _warn(log, "junction", "elev_m", said, _("The junctions' elevations are probably missing."))
     elif usual > _HIGHEST_M:
         cause = _(
@@ -197,6 +216,7 @@ def judge_results(network: Network, log: Log) -> None:
         _warn(log, "junction", "demand_ls", said, cause)
     elif (
         top < _STILL_MS
+        and network.customers is None
         and len(speeds) > _FEW
         and (numbers(nodes, "supply_ls", 0) > 1e-7).any()
         and _total_ls(network)

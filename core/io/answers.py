@@ -10,7 +10,7 @@ from ..i18n import _
 from ..network import schema
 from ..network.study import Answer, LayerLink
 from ..problems import Log
-from ..questions import plain
+from ..questions import in_order, plain
 from .table import ReadOptions, Table
 
 OF_ANY_LAYER: dict[str, type] = {"decimal": str, "encoding": str}
@@ -40,6 +40,8 @@ class StudiedOptions(ReadOptions):
     """The options that were given to this run, and so win."""
     given_values: Mapping[str, str] = field(default_factory=dict)
     """Those of `values` that were given to this run."""
+    sets_ground: bool = False
+    """Whether the tool gives the junctions their elevations itself, once they are read."""
     is_timed: bool = False
     """Whether the run is over time, so that tanks need their shapes."""
     opened: dict[str, tuple[ReadOptions, bool]] = field(default_factory=dict)
@@ -65,12 +67,12 @@ def is_meaning(name: str) -> bool:
     return ":" in name
 
 
-def values_for(options: ReadOptions, *, is_written: bool) -> Mapping[str, str]:
-    """The meanings of a layer's words. Those of the study were said of the user's layers, and not
-    of the ones that Seguia wrote from them."""
+def values_for(options: ReadOptions, *, is_written: bool) -> list[Mapping[str, str]]:
+    """The meanings of a layer's words, those that win first. A study's were said of the user's
+    layers, and not of the ones that Seguia wrote from them."""
     if is_written and isinstance(options, StudiedOptions):
-        return options.given_values
-    return options.values
+        return [options.given_values]
+    return in_order(options)
 
 
 def encoding_for(options: ReadOptions, role: str) -> str | None:
@@ -132,6 +134,28 @@ def _source(link: LayerLink, table: Table, log: Log) -> str | None:
     return link.source or None
 
 
+def _subjects(key: str, log: Log) -> set[tuple[str, str, str]]:
+    """The layers, fields and words that the key of a meaning is about, however it spells them."""
+    name, _colon, word = plain(key).partition(":")
+    role, _dot, rest = name.partition(".")
+    roles, name = ([role], rest) if role in log.layers else (list(log.layers), name)
+    found = {("", plain(key), "")}
+    for role in roles:
+        fields = {plain(column): field for field, column in log.layers[role].columns.items()}
+        found.add((role, fields.get(name, name), word))
+    return found
+
+
+def tell_kept(options: ReadOptions, log: Log) -> None:
+    """Say which meanings come from the study."""
+    given = in_order(options)[0]
+    if isinstance(options, StudiedOptions) and (
+        kept := [k for k in options.values if k not in given]
+    ):
+        said = "; ".join(f"{key}={options.values[key]}" for key in kept)
+        log.note(_("From the study: {settings}.").format(settings=said))
+
+
 def heard(options: StudiedOptions, links: Mapping[str, LayerLink], log: Log) -> Answers:
     """What a run was told of each layer that it read. `links` names the layers among that."""
     answers = {}
@@ -153,9 +177,12 @@ def heard(options: StudiedOptions, links: Mapping[str, LayerLink], log: Log) -> 
                 if not unit and earlier and earlier.value == columns[name]:
                     unit = earlier.unit
                 answers[role, name] = Answer(columns[name], unit, is_own)
-    spelled = {plain(name): name for _layer, name in options.answers if is_meaning(name)}
+    kept = [name for _layer, name in options.answers if is_meaning(name)]
     for key, meaning in options.given_values.items():
-        answers[ALL_LAYERS, spelled.get(plain(key), key)] = Answer(meaning)
+        overruled = [name for name in kept if _subjects(name, log) & _subjects(key, log)]
+        is_new = plain(key) not in map(plain, kept)
+        for name in [*overruled, key] if is_new else overruled:
+            answers[ALL_LAYERS, name] = Answer(meaning)
     if "crs" in options.given:
         answers[ALL_LAYERS, "crs"] = Answer(crs_text(options.crs))
     return dict(sorted(answers.items()))

@@ -9,13 +9,14 @@ from ..columns import Array, numbers, texts
 from ..geometry import Plane, distances, line_ends, middles, point_xy
 from ..i18n import _
 from ..problems import Log
+from ..questions import how_to_answer
 from .model import Network, is_kind, link_ends, true_shapes
 from .options import CHEZY_MANNING, DARCY_WEISBACH, HAZEN_WILLIAMS
 from .topology import degrees, pieces
 
 _NEAR_M = 5.0
 """Seguia's choice: about half a street's width. Things this near were probably meant to meet."""
-BORES_MM = (15, 3000)
+BORES_MM = (12, 3000)
 """Seguia's choice: from a service line to the largest mains."""
 ELEVATIONS_M = (-430, 5500)
 """Seguia's choice: from the shore of the Dead Sea to above the highest towns."""
@@ -72,9 +73,20 @@ class Audit:
         log.each(
             "warning",
             "orphan",
-            nodes[orphan],
+            nodes[orphan & is_kind(nodes, "junction")],
             _("No pipe touches it."),
             _("Connect it or remove it."),
+        )
+        apart = nodes[orphan & ~is_kind(nodes, "junction")]
+        hints = (how_to_answer("geometry", name, "nearest") for name in apart["id"])
+        text = _("No pipe touches it, so it plays no part.")
+        log.each(
+            "warning",
+            "orphan",
+            apart,
+            text,
+            _("It can be joined to the nearest pipe. {how}."),
+            how=hints,
         )
         piece, sources = pieces(len(nodes), self._ends), ~is_kind(nodes, "junction") & ~orphan
         sizes, first = np.bincount(piece), np.unique(piece, return_index=True)[1]

@@ -11,7 +11,7 @@ from ..i18n import _
 from ..problems import Log
 from ..questions import Doubt, ask
 from . import schema
-from .gaps import link_gaps, node_gaps, source_doubt
+from .gaps import are_rings, knows_ground, link_gaps, loop_gaps, node_gaps, source_doubt
 from .model import Network, is_kind, link_ends
 from .options import check_options
 from .table_checks import check_tables
@@ -55,7 +55,7 @@ def check_solvable(
     _check_ends(network, ends, log)
     _check_sources(network, ends, log)
     check_tables(network, log)
-    _check_devices(network, ends, log)
+    _check_types(network, log)
     over_time = needs_shapes and network.options.duration_h > 0
     _check_needed(network, ends, log, everywhere=everywhere, over_time=over_time)
     return ends
@@ -66,8 +66,8 @@ def _check_needed(
 ) -> None:
     """Ask for what is missing. Where no water can go, that is only a warning."""
     nodes, links = network.nodes, network.links
-    has_ground = bool(np.isfinite(numbers(nodes, "elev_m")).any())
-    gaps = [*node_gaps(network, has_ground=has_ground, over_time=over_time), *link_gaps(network)]
+    gaps = [*node_gaps(network, has_ground=knows_ground(nodes), over_time=over_time)]
+    gaps += [*link_gaps(network), *loop_gaps(network, ends)]
     no_roughness = is_kind(links, "pipe") & np.isnan(numbers(links, "roughness"))
     text, cure = _("It has no roughness."), _("Fill it in.")
     if no_roughness.any() and not log.of("error"):
@@ -143,18 +143,9 @@ def _check_ends(network: Network, ends: Array, log: Log) -> None:
         )
     is_loop = (ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)
     if is_loop.any():
-        is_ring = np.asarray(links.geometry.is_closed) & (links.geometry.to_numpy() != None)  # noqa: E711
-        text = _("It starts and ends at the same node.")
+        text = _("It starts and ends at the same node.") + " " + _("It carries no flow.")
         cure = _("Correct its nodes, or add one along it.")
-        is_ring &= is_kind(links, "pipe")
-        log.each("error", "same-ends", links[is_loop & ~is_ring], text, cure, field="to_node")
-        log.each(
-            "warning",
-            "same-ends",
-            links[is_loop & is_ring],
-            text + " " + _("It carries no flow."),
-            cure,
-        )
+        log.each("warning", "same-ends", links[is_loop & are_rings(links)], text, cure)
 
 
 def _check_sources(network: Network, ends: Array, log: Log) -> None:
@@ -175,22 +166,9 @@ def _check_sources(network: Network, ends: Array, log: Log) -> None:
         log.each("error", "no-source", network.nodes[sources], text, cure)
 
 
-def _check_devices(network: Network, ends: Array, log: Log) -> None:
-    is_device = is_kind(network.links, "pump", "valve")
-    if not is_device.any():
-        return
-    links, ends = network.links[is_device], ends[is_device]
-    valves, types = is_kind(links, "valve"), texts(links, "valve_type")
-    regulating = valves & np.isin(types, ("prv", "psv", "fcv"))
-    held = np.where(types == "prv", ends[:, 1], np.where(types == "psv", ends[:, 0], -1))
-    fed_by = np.where(types == "psv", ends[:, 1], np.where(types == "prv", ends[:, 0], -1))
-    clash = (held >= 0) & np.asarray(pd.Series(held).duplicated(keep=False))
-    for kind, end in (("prv", 0), ("psv", 1)):
-        clash |= (types == kind) & np.isin(fed_by, held[types == kind])
-        clash |= (types == "fcv") & np.isin(ends[:, end], held[types == kind])
+def _check_types(network: Network, log: Log) -> None:
+    valves = network.links[is_kind(network.links, "valve")]
     text, cure = _("It has no type."), _("Fill it in.")
-    log.each("error", "device", links[valves & (types == "")], text, cure, field="valve_type")
-    text = _("EPANET cannot join it straight to another regulating valve.")
     log.each(
-        "error", "device", links[regulating & clash], text, _("Put a short pipe between them.")
+        "error", "device", valves[texts(valves, "valve_type") == ""], text, cure, field="valve_type"
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..advice import with_flag
 from ..columns import Array, numbers, texts
@@ -11,6 +12,7 @@ from ..geometry import point_xy
 from ..i18n import _
 from ..problems import Log
 from ..questions import Doubt
+from . import schema
 from .model import Network, is_kind, link_ends
 from .topology import degrees, pieces
 
@@ -18,6 +20,8 @@ USUAL_DEPTH_M = 2.0
 """Seguia's choice: a service tank about half full."""
 _SERVICE_M = 25.0
 """Seguia's choice: a proposed source stands this high over the highest ground."""
+_ENOUGH_LEVELS = 0.2
+"""Seguia's choice: from a smaller share of the junctions, the ground would come out flat."""
 _ROLES = {"junction": "nodes"}
 
 Gap = tuple[Doubt, Array]
@@ -192,12 +196,10 @@ def link_gaps(network: Network) -> Iterator[Gap]:
         choices=("closed",),
         number=_("m, L/s or coefficient"),
     )
-    at_source = np.append(~is_kind(network.nodes, "junction"), False)[link_ends(network)].any(
-        axis=1
-    )
+    regulating, ends = np.isin(types, ("prv", "psv", "fcv")), link_ends(network)
     yield from _gap(
         links,
-        at_source & np.isin(types, ("prv", "psv", "fcv")),
+        regulating & np.append(~is_kind(network.nodes, "junction"), False)[ends].any(axis=1),
         "valve",
         "valve_type",
         _("EPANET cannot join this type of valve straight to a source."),
@@ -206,6 +208,56 @@ def link_gaps(network: Network) -> Iterator[Gap]:
         proposed="pipe",
         proposal=_("put a short pipe between them"),
     )
+    yield from _gap(
+        links,
+        regulating & _clashing(types, ends),
+        "valve",
+        "valve_type",
+        _("EPANET cannot join it straight to another regulating valve."),
+        code="device",
+        word="pair",
+        proposed="pipes",
+        proposal=_("put a short pipe between them"),
+    )
+
+
+def _clashing(types: Array, ends: Array) -> Array:
+    """Which valves share a node in a way that EPANET refuses."""
+    held = np.where(types == "prv", ends[:, 1], np.where(types == "psv", ends[:, 0], -1))
+    fed_by = np.where(types == "psv", ends[:, 1], np.where(types == "prv", ends[:, 0], -1))
+    clash = (held >= 0) & np.asarray(pd.Series(held).duplicated(keep=False))
+    for kind, end in (("prv", 0), ("psv", 1)):
+        clash |= (types == kind) & np.isin(fed_by, held[types == kind])
+        clash |= (types == "fcv") & np.isin(ends[:, end], held[types == kind])
+    return np.asarray(clash)
+
+
+def loop_gaps(network: Network, ends: Array) -> Iterator[Gap]:
+    """The links that start and end at one node, but for pipes that are drawn as rings."""
+    links, is_loop = network.links, (ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)
+    for kind in schema.LINK_KINDS if is_loop.any() else ():
+        yield from _gap(
+            links,
+            is_loop & ~are_rings(links),
+            kind,
+            "to_node",
+            _("It starts and ends at the same node."),
+            code="same-ends",
+            word="same",
+            proposed="inactive",
+            proposal=_("leave it out"),
+        )
+
+
+def are_rings(links: pd.DataFrame) -> Array:
+    """Which links are pipes that are drawn back to their start."""
+    return np.asarray(shapely.is_closed(links["geometry"].to_numpy()) & is_kind(links, "pipe"))
+
+
+def knows_ground(nodes: pd.DataFrame) -> bool:
+    """Whether enough junctions have an elevation for the others' to follow from theirs."""
+    levels = numbers(nodes, "elev_m")[is_kind(nodes, "junction")]
+    return bool(len(levels) and np.isfinite(levels).mean() >= _ENOUGH_LEVELS)
 
 
 def source_doubt(network: Network, log: Log) -> Doubt | None:

@@ -12,6 +12,9 @@ from ..questions import ASSUMED, assumptions_in
 from . import schema
 from .model import Network
 
+_DRAFT_TITLE = "DRAFT (Seguia)"
+"""The same in every language, so that it is known again."""
+
 
 def _joined(marks: Array, field: str) -> Array:
     def added(mark: str) -> str:
@@ -25,6 +28,15 @@ def with_mark(rows: pd.DataFrame, where: Array, field: str) -> pd.DataFrame:
     """The rows, with a field named as assumed in some."""
     marks = texts(rows, "assumed")
     marks[where] = _joined(marks[where], field)
+    return with_columns(rows, assumed=marks)
+
+
+def without_mark(rows: pd.DataFrame, where: Array, field: str) -> pd.DataFrame:
+    """The rows, with a field no longer named as assumed in some."""
+    if "assumed" not in rows:
+        return rows
+    marks = texts(rows, "assumed")
+    marks[where] = [", ".join(n for n in mark.split(", ") if n != field) for mark in marks[where]]
     return with_columns(rows, assumed=marks)
 
 
@@ -59,6 +71,22 @@ def is_draft(network: Network) -> bool:
     )
 
 
+def titled(network: Network) -> Network:
+    """The network with a title that says if it is a draft, for a file that holds no marks."""
+    title = "\n".join(line for line in network.options.title.splitlines() if line != _DRAFT_TITLE)
+    return network.with_options(
+        title=f"{_DRAFT_TITLE}\n{title}".strip() if is_draft(network) else title
+    )
+
+
+def with_title_mark(network: Network) -> Network:
+    """A network whose title says that it is a draft, with that marked at its sources instead."""
+    if _DRAFT_TITLE not in network.options.title.splitlines():
+        return network
+    sources = texts(network.nodes, "kind") != "junction"
+    return replace(titled(network), nodes=with_mark(network.nodes, sources, "inp"))
+
+
 def recall_marks(network: Network, log: Log) -> None:
     """Tell again of what an earlier run assumed."""
     for rows in (network.nodes, network.links):
@@ -78,6 +106,7 @@ def recall_marks(network: Network, log: Log) -> None:
                 key=f"{marked['kind'].iloc[0]}.assumed:",
                 proposed="",
                 choices=(),
+                count=len(marked),
                 about="assumed",
                 is_whole=False,
                 is_assumable=False,

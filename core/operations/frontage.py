@@ -85,7 +85,8 @@ class _Tied:
         self.by_node_ls = self._by_node(self._flows_ls)
 
     def _by_node(self, amounts: Array) -> Array:
-        return np.bincount(self._ties.ends.ravel(), amounts.ravel(), minlength=self._count)
+        nodes = self._ties.ends.ravel()
+        return np.bincount(nodes, amounts.ravel(), minlength=self._count).astype(float)
 
     def added_to(self, rest: Cut, rest_ls: Array, reached: Array) -> Cut:
         """A cut of the other demands, with the customers'. `reached` says, for each part, from

@@ -1,5 +1,6 @@
 """The shut-off of a burst pipe: the valves to close, and all that loses water."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -76,7 +77,13 @@ def burst_at(
             _("Give one of them."),
         )
     if point is None:
-        if (row := positions(network.links["id"], [name])[0]) < 0:
+        row = positions(network.links["id"], [name])[0]
+        is_part = (
+            network.links["id"].str.fullmatch(rf"{re.escape(str(name))}(\.\d+)+").to_numpy(bool)
+        )
+        if row < 0 and is_part.any():  # it was cut when the network was built
+            row = np.where(is_part, numbers(network.links, "length_m", 0), -1).argmax()
+        if row < 0:
             raise refusal("option", _("There is no pipe {id}.").format(id=name), _("Correct it."))
         return int(row), None
     rows, gaps = nearest_features(point, network.links, is_kind(network.links, "pipe"))

@@ -8,28 +8,68 @@ import pandas as pd
 import shapely
 
 from ..columns import Array, texts
-from ..geometry import Plane
+from ..geometry import Plane, middles, points_at
 from ..i18n import _
 from ..io.assemble.sites import locate, open_sites
+from ..io.recognise.cells import translated
+from ..io.recognise.sheet import Sheet
+from ..io.recognise.values import as_texts, each_distinct
+from ..io.recognise.vocabulary import word_in
 from ..io.table import ReadOptions, Source
 from ..network.model import Network, is_kind, link_ends, true_shapes
 from ..network.topology import degrees, pieces
-from ..problems import Log, Severity
+from ..problems import Log, Severity, refusal
 
 _AT_NODE_M = 0.01
 """Our choice: a valve so near to a node was snapped to it."""
 
 
+def _own_valves(network: Network) -> gpd.GeoDataFrame:
+    rows = np.flatnonzero(is_kind(network.links, "valve"))
+    if not len(rows):
+        text = _("The network has no valves of its own.")
+        raise refusal("option", text, _("Give the layer of isolation valves."))
+    valves = network.links.iloc[rows]
+    columns = {
+        "id": texts(valves, "id"),
+        "kind": "valve",
+        "link": rows,
+        "stuck": False,
+        "share": 0.5,
+    }
+    return gpd.GeoDataFrame(columns, geometry=points_at(middles(valves.geometry)), crs=valves.crs)
+
+
+def _are_fittings(sheet: Sheet) -> Array:
+    """Which are air valves, washouts, hydrants or check valves, which nobody can close."""
+    found = np.zeros(len(sheet), dtype=bool)
+    for match in sheet.candidates("valve_type"):
+        cells = translated(sheet.given[match.column], sheet.meanings(match.column))
+        types = each_distinct(as_texts(cells), lambda word: word_in(word, "valve_type"))
+        found |= (types == "fitting") | (types == "cv")
+    if found.any():
+        text = _(
+            "Air valves, washouts, hydrants, meters and check valves isolate nothing: {count}."
+        )
+        sheet.log.note(text.format(count=found.sum()), sheet.table.name)
+    return found
+
+
 def read_valves(
-    source: Source, network: Network, reach_m: float, options: ReadOptions, log: Log
+    source: Source | None, network: Network, reach_m: float, options: ReadOptions, log: Log
 ) -> gpd.GeoDataFrame:
     """The valves that lie on a link, with its row as `link`, their `share` along it,
-    and `stuck`."""
+    and `stuck`. Without a layer, they are the network's own."""
+    if source is None:
+        return _own_valves(network)
     sheet, links = open_sites(source, "shutoffs", network, options, log), network.links
     rows = locate(sheet, links, np.ones(len(links), dtype=bool), "pipe", reach_m)
     stuck = sheet.flag("stuck")
     sheet.tell()
     rows[sheet.rows.geometry.isna()] = -1
+    is_valve = ~_are_fittings(sheet)
+    sheet.rows, rows = sheet.rows[is_valve], rows[is_valve]
+    stuck = None if stuck is None else stuck[is_valve]
     text = _("It lies over {reach:g} m from any pipe, or names none that exists. It is left out.")
     severity: Severity = "warning" if (rows >= 0).any() else "error"
     log.each(

@@ -32,7 +32,7 @@ def findings(
     problems = [one for one in problems if not isinstance(one, Question)]
     assumed = [one for one in asked if one.severity != "error"]
     still_open: list[Problem] = [one for one in asked if one.severity == "error"]
-    groups = {
+    groups: Findings = {
         _("Errors"): of("error"),
         _("Questions: double-click to answer"): (len(still_open), still_open),
         _("Assumptions"): (len(assumed), [*assumed]),

@@ -107,6 +107,7 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
         layers[name] = Layer(name, rows, replace(theme, title=title), usual, clock)
     if network.customers is not None:
         theme = themes.customers(limits if "press_m" in network.customers else None)
+        theme = replace(theme, title=as_draft(theme.title)) if is_draft(network) else theme
         layers["customers"] = Layer("customers", network.customers, theme, usual / 4)
     if areas is not None:
         layers["service_areas"] = Layer("service_areas", areas, themes.service_areas(), usual)

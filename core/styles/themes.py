@@ -285,14 +285,14 @@ def with_inactive(theme: Theme) -> Theme:
 
 def customers(limits: Limits | None) -> Theme:
     """Customers by their verdict; without limits, by whether a pipe is within reach."""
-    far = Band(_("Out of reach"), VERMILION, (("verdict", "=", "far"),), "cross", 2.6)
+    far = Band(_("Out of reach"), VERMILION, (("verdict", "=", "far"),), "cross", 3.2)
     if limits is None:
-        tied = Band(_("Customer"), BLUES[2], (("along_pct", ">=", 0),), size_mm=1.2)
+        tied = Band(_("Customer"), BLUES[2], (("along_pct", ">=", 0),), size_mm=1.6)
         return Theme(_("Customers"), "Point", (tied, far))
     low = _("Too low: under {limit:g} m").format(limit=limits.min_pressure_m)
     high = _("Too high: over {limit:g} m").format(limit=limits.max_pressure_m)
     bands = tuple(
-        Band(label, colour, (("verdict", "=", verdict),), "square", 1.3)
+        Band(label, colour, (("verdict", "=", verdict),), "square", 1.9)
         for verdict, label, colour in (
             ("low", low, ORANGE),
             ("ok", _("Within limits"), BLUES[2]),

@@ -75,6 +75,25 @@ def test_all_questions_come_at_once_and_their_answers_are_kept(town, tmp_path):
     assert refused(tools.analyse_network, **town, study=study, forget="values").problems
 
 
+def test_a_new_answer_wins_over_the_studys_however_it_is_spelled(tmp_path):
+    given = layers(pipes=pipes(Etat=["open", "open", "open", "X"])) | {"study": tmp_path / "s.gpkg"}
+    shut = tools.analyse_network(**given, values={"pipes.Etat:X": "closed"})["LOWEST_PRESSURE"]
+    opened = tools.analyse_network(**given, values={"status:x": "open"})["LOWEST_PRESSURE"]
+    assert (shut, opened) == pytest.approx((BRANCHED_M, 28.64), abs=0.02)
+    assert tools.analyse_network(**given)["LOWEST_PRESSURE"] == opened
+
+
+def test_a_draft_stays_one_through_an_inp_file(town, tmp_path):
+    tools.export_inp(**town, assume=True, output=tmp_path / "a.inp")
+    assert tools.analyse_network(tmp_path / "a.inp").summary[0].startswith("DRAFT")
+
+
+def test_a_tanks_floor_is_not_the_ground_of_a_town():
+    tank = points((0, 0), elevation=[225], init_level=[5])
+    given = layers(nodes=None, reservoirs=None, tanks=tank, valves=points((250, 0)))
+    assert refused(tools.analyse_network, **given, assume=True).problems[0].key == "nodes.elev_m:"
+
+
 def test_assumed_values_are_those_proposed_and_are_on_show(town, tmp_path):
     found = tools.analyse_network(**town, assume=True, output=tmp_path / "out.gpkg")
     network = found.result.network
@@ -174,7 +193,11 @@ def test_undeclared_zeros_in_a_raster_are_no_ground(tmp_path):
 def test_contour_lines_give_the_plane_that_they_describe():
     places = np.arange(-100, 1300, 250)
     contours = lines(*([(x, -200), (x, 700)] for x in places), ELEV=ground(places, 0))
-    found = levels(tools.set_elevations(**layers(nodes=nodes(elevation=None)), contours=contours))
+    done = tools.set_elevations(
+        **layers(nodes=nodes(elevation=[1, None, None])), contours=contours, assume=True
+    )
+    found = levels(done)
+    assert "assumed" not in codes(done.problems)
     assert [found[name] for name in "ABC"] == pytest.approx([110, 100, 100])
 
 

@@ -22,7 +22,7 @@ from ...core.questions import assumptions_in
 from ...core.report import marks
 from ...core.report.note import Block, Cell, Facts, Note, Text, cell, rounded, written
 from ...core.report.summary import caveats
-from ...core.styles.layers import Layer, alarm_layer, assumption_layer
+from ...core.styles.layers import Layer, alarm_layer, as_draft, assumption_layer
 from ..shared.criteria import STORED
 from ..shared.network import NETWORK
 from .checks import NETWORK_FILE, Spelling, by_label, faults
@@ -136,6 +136,14 @@ class Run(StudyJob):
         makers = {"warnings": alarm_layer, "assumptions": assumption_layer}
         wanted = (key for key in makers if self.outputs.wants(key))
         return {**{key: makers[key](self.log, network) for key in wanted if network}, **layers}
+
+    def _as_drafts(self, layers: Mapping[str, Layer]) -> Mapping[str, Layer]:
+        if not assumptions_in(self.log):
+            return layers
+        return {
+            key: replace(layer, theme=replace(layer.theme, title=as_draft(layer.theme.title)))
+            for key, layer in layers.items()
+        }
 
     def _stated_inputs(self) -> Iterator[tuple[Parameter[Any], Cell]]:
         for one in self.tool.inputs:
@@ -271,7 +279,7 @@ class Run(StudyJob):
                     write_chart(findings.chart(), draft)
                 else:
                     write_document(key, draft, title, notes)
-            layers = self._with_alarms(findings.layers, findings.result)
+            layers = self._with_alarms(self._as_drafts(findings.layers), findings.result)
             if findings.result:
                 result = self._with_study(findings.result)
                 results = self.outputs.write_result(result, layers, self.progress)

@@ -84,7 +84,7 @@ class StudyJob(Job):
         """How the layers are read: as the run says, else as the study does."""
         options = studied(self._found.answers, **self._stated(self._given))
         hours = self._given.get("duration_h") or self._found.settings.get("duration_h")
-        return replace(options, is_timed=bool(hours))
+        return replace(options, is_timed=bool(hours), sets_ground=not self.fills_ground)
 
     def leave_traces(self, network: Network, *more: Trace) -> None:
         """Let the study know the network that the run writes, in whatever format it comes back."""

@@ -20,7 +20,7 @@ from ...network.build.schematic import draw_the_rest
 from ...network.build.sources import join_sources
 from ...network.materials import usual_roughness
 from ...network.model import is_kind, is_schematic, true_shapes
-from ...problems import Log, Origin
+from ...problems import Log, Origin, listed
 from ...questions import Doubt, settle
 from ...units import FOOT_M
 from ..recognise import units
@@ -135,13 +135,39 @@ class Assembly:
                 levels = elevations_at(draft, tees, np.full(len(tees), np.nan))
                 draft.nodes = with_columns(draft.nodes, elev_m=levels)
         self._report_made_nodes(draft, tees)
-        devices, hosts, inserted = devices[~is_fitting], hosts[~is_fitting], []
+        is_link = ~is_fitting & self._are_there(devices)
+        devices, hosts, inserted = devices[is_link], hosts[is_link], []
         if len(devices):
             inserted = insert_devices(draft, devices, place_the_rest(draft, devices, hosts))
         is_spare = draft.made | draft.nodes["id"].isin(ids).to_numpy()
         draft.keep_nodes(~is_spare | (draft.degrees() > 0))
         _as_epanet_has_them(draft, formula)
         return *_finished(draft), inserted
+
+    def _are_there(self, devices: gpd.GeoDataFrame) -> Array:
+        """Which points are on their pipe today. Without the others, the pipe is whole."""
+        is_there = numbers(devices, "active", 1) != 0
+        if not is_there.all():
+            text = _("Planned or inactive, and so left out: {count} ({names}).")
+            names = list(devices["id"][~is_there])
+            self._log.note(text.format(count=len(names), names=listed(names, 3)))
+        ended = is_there & is_kind(devices, "valve") & (numbers(devices, "_abandoned", 0) > 0)
+        if ended.any():
+            doubt = Doubt(
+                code="device",
+                text=_("It is abandoned or out of service, and its pipe may still carry water."),
+                rows=devices[ended],
+                role="valves",
+                field="geometry",
+                word="abandoned",
+                proposed="ignore",
+                proposal=_("leave it out"),
+                choices=("closed",),
+            )
+            is_dropped = self._options.drop_abandoned
+            if is_dropped or settle(doubt, self._options, self._log) == "ignore":
+                is_there &= ~ended
+        return np.asarray(is_there)
 
     def _map_unit_m(self, draft: Draft, guide: UnitGuide) -> float:
         """The size of the unit of a map that has no CRS."""

@@ -1,12 +1,10 @@
 """Reads the attributes of node and link layers into the schema."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import shapely
 
-from ...columns import Array, numbers, texts
+from ...columns import Array
 from ...i18n import _
 from ...network import schema
 from ...network.model import is_kind
@@ -14,18 +12,14 @@ from ..recognise import units
 from ..recognise.roughness import read_materials, read_roughness
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
-from ..recognise.values import each_distinct, fold
+from ..recognise.values import fold
 from ..recognise.vocabulary import quantity_of
+from .levels import settle_levels
 from .make import MAKE, read_make
+from .pumps import read_duty_points, read_pump_habits, settle_speeds
 from .states import read_link_states, read_source_states
 from .valves import read_valves
 
-_SAME_LEVEL_M = 0.011
-"""Seguia's choice: levels are given to the centimetre."""
-_DEEPEST_M = 60.0
-"""Seguia's choice: above the tallest standpipes."""
-_FASTEST = 2.0
-"""Seguia's choice: no pump runs at twice the speed of its curve."""
 _WHOLE_M = 0.02
 """Seguia's choice: the share by which a line's parts may miss the length of the whole."""
 _SOME_WHOLES = 3
@@ -76,8 +70,7 @@ def read_nodes(sheet: Sheet, guide: UnitGuide) -> None:
         reading = sheet.parse(match)[0]
         if guide.is_metric or sheet.unit(reading):  # it only serves a proposal
             rows["_capacity_m3"] = sheet.convert(reading, "m3")
-    _settle_depths(sheet, numbers(rows, "elev_m"))
-    _settle_levels(sheet)
+    settle_levels(sheet, guide)
 
 
 def _from_z(sheet: Sheet, guide: UnitGuide, otherwise: Array | None) -> Array | None:
@@ -90,56 +83,6 @@ def _from_z(sheet: Sheet, guide: UnitGuide, otherwise: Array | None) -> Array | 
         return otherwise
     sheet.take("elev_m", _("Z of the geometry"), unit)
     return np.where((z <= -999) | (z == 0), np.nan, z * units.size("level", unit))
-
-
-def _settle_levels(sheet: Sheet) -> None:
-    """Give each reservoir its head and each tank its depth, from whichever the table holds."""
-    rows = sheet.rows
-    floor, head, depth = (numbers(rows, name) for name in ("elev_m", "head_m", "level_m"))
-    if not sheet.is_own and not np.nan_to_num(head).any():
-        head = np.full(len(rows), np.nan)  # a column of zeros waits for results
-    headless = is_kind(rows, "reservoir") & np.isnan(head)
-    sheet.log.each(
-        "warning",
-        "head-from-elevation",
-        rows[headless & np.isnan(depth) & ~np.isnan(floor)],
-        _("It has no water level, so its elevation is taken as one."),
-        _("If the water stands higher, give its level in a head_m column."),
-    )
-    tanks = is_kind(rows, "tank")
-    if tanks.any():
-        floor = np.where(tanks & np.isnan(floor), head - depth, floor)
-        rows["elev_m"] = floor
-        rows["level_m"] = np.where(tanks & np.isnan(depth), head - floor, depth)
-        if not sheet.is_own:  # in a result, the head is that of some hour
-            _warn_of_heads(sheet, np.where(tanks, head, np.nan), floor)
-    # A tank without a floor keeps its head, which gives its depth once it has one.
-    is_spent = tanks & ~np.isnan(floor)
-    rows["head_m"] = np.where(
-        headless, floor + np.nan_to_num(depth), np.where(is_spent, np.nan, head)
-    )
-
-
-def _warn_of_heads(sheet: Sheet, head: Array, floor: Array) -> None:
-    """A head within a tank's range may be a result that was written back."""
-    rows = sheet.rows
-    water, top = floor + numbers(rows, "level_m"), floor + numbers(rows, "max_lev_m")
-    differs = (np.abs(head - water) > _SAME_LEVEL_M) & ~(
-        (head >= floor) & (head <= top + _SAME_LEVEL_M)
-    )
-    sheet.log.each(
-        "warning",
-        "overruled",
-        rows[differs],
-        _(
-            "Its elevation and water depth give {used:.2f} m, which is used, not its head of "
-            "{head:.2f} m."
-        ),
-        _("Make them agree."),
-        field="head_m",
-        used=water[differs],
-        head=head[differs],
-    )
 
 
 def read_links(sheet: Sheet, guide: UnitGuide, drawn_m: Array, formula: str | None) -> str | None:
@@ -206,9 +149,9 @@ def finish_links(sheet: Sheet, guide: UnitGuide) -> None:
     read_apart = ("from_node", "to_node", "valve_type", "setting", "pipe_role", *MAKE)
     _read_the_rest(sheet, schema.LINKS, guide, skip=read_apart)
     if sheet.role == "pumps":
-        _read_pump_habits(sheet)
-        _read_duty_points(sheet, guide)
-    _settle_speeds(sheet)
+        read_pump_habits(sheet)
+        read_duty_points(sheet, guide)
+    settle_speeds(sheet)
     if is_kind(sheet.rows, "valve").any():
         read_valves(sheet, guide)
     if (outlets := sheet.ids("outlet")) is not None:
@@ -217,78 +160,3 @@ def finish_links(sheet: Sheet, guide: UnitGuide) -> None:
         levels = guide.levels(sheet, schema.NODES["elev_m"], np.ones(len(sheet), dtype=bool))
         if levels is not None and (shapely.get_dimensions(sheet.rows.geometry.array) == 0).all():
             sheet.rows["elev_m"] = levels
-
-
-def _read_pump_habits(sheet: Sheet) -> None:
-    """QWater keeps EPANET's keywords in a text; WNTR and Gusnet say which field counts."""
-    rows = sheet.rows
-    if (properties := sheet.text("properties")) is not None:
-        for name, keyword in (
-            ("power_kw", "power"),
-            ("speed", "speed"),
-            ("curve", "head"),
-            ("pattern", "pattern"),
-        ):
-            found = pd.Series(properties).str.extract(rf"\b{keyword}\s+(\S+)", flags=re.IGNORECASE)[
-                0
-            ]
-            if schema.LINKS[name].type == "real":
-                found = pd.to_numeric(found.str.replace(",", "."), errors="coerce")
-            rows[name] = found.where(found.notna(), rows.get(name))
-    if (types := sheet.text("pump_type")) is not None:
-        types = each_distinct(types, fold)
-        rows["curve"] = np.where(types == "power", "", texts(rows, "curve"))
-        rows["power_kw"] = np.where(types == "head", np.nan, numbers(rows, "power_kw"))
-
-
-def _read_duty_points(sheet: Sheet, guide: UnitGuide) -> None:
-    """A pump with neither a curve nor a power may have a rated flow and head: a curve of one
-    point."""
-    rows = sheet.rows
-    lacking = (texts(rows, "curve") == "") & np.isnan(numbers(rows, "power_kw"))
-    if not lacking.any() or not (sheet.candidates("duty_ls") and sheet.candidates("duty_m")):
-        return
-    flow, head = (schema.Field(name, name, sign="positive") for name in ("duty_ls", "duty_m"))
-    usual = "gpm" if "gpm" in fold(sheet.candidates("duty_ls")[0].column) else None
-    flows = sheet.number(flow, usual, lacking, guide.likely("flow").replace("m3/d", "m3/h"))
-    rows["_duty_ls"], rows["_duty_m"] = flows, guide.levels(sheet, head, lacking)
-
-
-def _settle_speeds(sheet: Sheet) -> None:
-    speeds = numbers(sheet.rows, "speed")
-    if (odd := speeds > _FASTEST).any() and not sheet.is_written:
-        answer = sheet.ask(
-            "bad-value",
-            "speed",
-            _("{value:g} is no relative speed, which is 1 on the curve.").format(
-                value=speeds[odd][0]
-            ),
-            odd,
-            word="unit",
-            proposed="%" if speeds[odd].max() <= 100 * _FASTEST else "rpm",
-            proposal=_("percentages up to 200, else the speed of the curve"),
-            choices=("%", "rpm"),
-        )
-        sheet.rows["speed"] = np.where(odd, speeds / 100 if answer == "%" else 1.0, speeds)
-
-
-def _settle_depths(sheet: Sheet, floor: Array) -> None:
-    """A tank's depths may be given as levels above the datum."""
-    rows = sheet.rows
-    for name in ("level_m", "min_lev_m", "max_lev_m") if not sheet.is_written else ():
-        depths = numbers(rows, name)
-        above = (depths >= floor) & (depths > _DEEPEST_M) & (depths - floor < _DEEPEST_M)
-        if above.any():
-            text = _("A water depth of {value:g} m, on a floor at {floor:g} m, looks like a level.")
-            answer = sheet.ask(
-                "which-level",
-                name,
-                text.format(value=depths[above][0], floor=floor[above][0]),
-                above,
-                word="datum",
-                proposed="level",
-                proposal=_("a level above the datum"),
-                choices=("depth",),
-            )
-            if answer == "level":
-                rows[name] = np.where(above, depths - floor, depths)

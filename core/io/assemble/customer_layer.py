@@ -1,12 +1,13 @@
 """Reads meters, addresses or buildings: where each is, and whatever tells how much it draws."""
 
+import re
 from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...columns import Array
+from ...columns import Array, numbers, texts
 from ...i18n import _
 from ...network import schema
 from ...network.model import Network, true_shapes
@@ -15,20 +16,61 @@ from ...questions import plain, refuse_meaning
 from ..formats.files import load
 from ..recognise import units
 from ..recognise.sheet import Sheet
-from ..recognise.values import as_texts, each_distinct, parse_number
+from ..recognise.values import as_texts, each_distinct, fold, parse_number
+from ..recognise.vocabulary import Match, mapped, word_in
 from ..table import ReadOptions, Source
 from . import shapes
 from .finishing import ground_of
+from .states import are_out_of_use
 from .unread import name_the_unread
 
+_VOLUME = re.compile("conso|consum|volum|billed|factur|m3")
+_ABOVE_THE_SHORE_M = 10.0
+"""Seguia's choice: among customers this high, a level of 0 is one that was never filled in."""
 _AVERAGES = ("L/d", "m3/d", "gpd", "m3/month", "m3/quarter", "m3/yr")
 """The units of a volume that was metered, which holds no peak."""
 _LIKELY_UNITS = ((0.1, "L/s"), (3.0, "m3/d"), (40.0, "m3/month"), (np.inf, "m3/yr"))
 """Seguia's choice: the unit to propose, by the largest number that a household has in it."""
 
 
+def _volume_columns(sheet: Sheet) -> list[Match]:
+    """The columns that look like volumes under names of their own, the last first."""
+    if sheet.stated(sheet.options.fields, "demand_ls") is not None:
+        return []
+    matches = [
+        mapped(name, "demand_ls", "customers") for name in sheet.given if not sheet.fields_of(name)
+    ]
+    named = [m for m in matches if m.units or _VOLUME.search(fold(m.column))]
+    return [m for m in reversed(named) if (sheet.parse(m)[0].values > 0).any()]
+
+
+def _are_served(sheet: Sheet) -> Array:
+    """Which rows are customers today: not cut off, and no meter on a main."""
+    is_out = are_out_of_use(sheet)
+    if is_out.any():
+        text = _("Customers that are closed, cancelled or planned draw nothing: {count}.")
+        sheet.log.note(text.format(count=is_out.sum()), sheet.table.name)
+    categories = texts(sheet.rows, "category")
+    is_bulk = each_distinct(categories, lambda name: word_in(name, "bulk_meter")).astype(bool)
+    if (is_bulk := is_bulk & ~is_out & (numbers(sheet.rows, "demand_ls") > 0)).any():
+        answer = sheet.ask(
+            "bulk-meter",
+            "demand_ls",
+            _("“{value}” may be a meter on a main, whose water is counted again beyond it.").format(
+                value=categories[is_bulk][0]
+            ),
+            is_bulk,
+            word="bulk",
+            proposed="ignore",
+            proposal=_("leave it out"),
+            choices=("keep",),
+        )
+        is_out |= is_bulk & (answer == "ignore")
+    return np.asarray(~is_out)
+
+
 def _volumes(sheet: Sheet, *, only_proportions: bool) -> None:
-    reading = sheet.reading("demand_ls")
+    reading = sheet.reading("demand_ls", sheet.candidates("demand_ls") or _volume_columns(sheet))
     if reading is None:
         return
     reading = sheet.signed(reading, schema.CUSTOMERS["demand_ls"])
@@ -78,6 +120,8 @@ def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
     """Each customer's own ground level, else the raster's."""
     own = sheet.field(schema.CUSTOMERS["elev_m"], "m")
     levels = np.full(len(sheet), np.nan) if own is None or not np.nan_to_num(own).any() else own
+    if (levels == 0).any() and np.nanmin(levels[levels != 0], initial=np.inf) > _ABOVE_THE_SHORE_M:
+        levels = np.where(levels == 0, np.nan, levels)
     beside = network.study.beside.get("raster")
     raster = options.raster or (beside.source if beside else None)
     if np.isnan(levels).any() and raster is not None:
@@ -112,6 +156,7 @@ def read_customers(
     if (patterns := sheet.ids("pattern")) is not None:
         sheet.rows["pattern"] = each_distinct(patterns, str)
     sheet.rows["elev_m"] = _levels(sheet, network, options)
+    is_served = _are_served(sheet)
     sheet.tell()
     name_the_unread(sheet)
-    return sheet.rows
+    return sheet.rows[is_served].reset_index(drop=True)

@@ -11,7 +11,7 @@ from ...columns import Array
 from ...geometry import Plane, is_drawn, line_ends, middles, points_at
 from ...i18n import _
 from ...problems import DataError, Log, listed, refusal
-from ...questions import plain, refuse_meaning, reply_to
+from ...questions import how_to_answer, plain, refuse_meaning, reply_to
 from ..formats import contents, files, stored
 from ..formats.contents import Entry
 from ..recognise.values import fold
@@ -25,11 +25,10 @@ _BY_GEOMETRY = {
     LINES: ("pipes", "valves", "pumps", "fittings"),
     POINTS: ("fittings", "valves", "pumps", "tanks", "reservoirs", "customers", "nodes")
     + ("structures", "buildings"),
-    POLYGONS: ("tanks", "reservoirs", "buildings"),
+    POLYGONS: ("tanks", "reservoirs", "pumps", "valves", "buildings"),
     None: ("pipes", "valves", "pumps", "tanks", "reservoirs", "customers", "nodes"),
 }
 """The roles that a name may give to each geometry, the first that it names winning."""
-_BY_FIELDS = (("valves", "valve_type"), ("pumps", "power_kw"), ("tanks", "min_lev_m"))
 _SAME_PLACE_M = {POINTS: 0.05, LINES: 5.0}
 """Seguia's choice: how near a layer's features lie to another's, if it is a copy of that one."""
 _AT_AN_END_M = 1.0
@@ -50,7 +49,7 @@ class Found:
 def says_of(title: str) -> str:
     """What a layer's name says of all its features; empty if nothing."""
     state = word_in(title, "status")
-    return state if state in ("planned", "abandoned") else word_in(title, "use") or ""
+    return state if state in ("planned", "abandoned", "closed") else word_in(title, "use") or ""
 
 
 def _by_name(entry: Entry) -> str | None:
@@ -59,8 +58,11 @@ def _by_name(entry: Entry) -> str | None:
         exact == "pipes" or entry.dimensions != {LINES} or exact in ("pumps", "valves")
     ):
         return exact
-    if word_in(entry.title, "other_layer"):
+    other = word_in(entry.title, "other_layer")
+    if other == "foreign" or (other == "street" and not entry.has("pipes", "diam_mm")):
         return "ignore"
+    if other == "doubtful":
+        return None
     named = words_in(entry.title, "layer_word")
     if not named:
         return None
@@ -109,48 +111,46 @@ def _is_at_ends(entry: Entry, pipes: Entry) -> bool:
     return _share_near(both[0], ends, _AT_AN_END_M) >= 0.5
 
 
+def _role_of_points(entry: Entry, pipes: Entry, *, lacks_nodes: bool) -> str | None:
+    """The role of an unnamed layer of points, or of a plain table."""
+    has_demand = entry.has("nodes", "demand_ls")
+    if entry.has("pipes", "valve_type"):
+        return "valves"
+    if entry.has("pipes", "power_kw"):
+        return "pumps"
+    if entry.has("nodes", "min_lev_m") and not has_demand:
+        return "tanks"
+    if entry.has("nodes", "head_m") and not has_demand:
+        return "reservoirs"
+    if entry.dimensions and entry.has("valves", "setting") and not has_demand:
+        return "valves"
+    if not lacks_nodes or not entry.has("nodes", "elev_m", "demand_ls"):
+        return None
+    is_drawn_too = entry.dimensions and pipes.dimensions
+    return None if is_drawn_too and not _is_at_ends(entry, pipes) else "nodes"
+
+
 def _by_fields(roles: dict[Entry, str | None], given: Collection[str]) -> None:
     """Give the roles that no name gave to the layers whose fields and places suit them."""
 
     def lacks(role: str) -> bool:
         return role not in given and role not in roles.values()
 
-    def unnamed(dimension: int | None) -> list[Entry]:
-        free = (entry for entry, role in roles.items() if role is None)
-        if dimension is None:
-            return [entry for entry in free if not entry.dimensions]
-        return [entry for entry in free if dimension in entry.dimensions]
-
+    free = [entry for entry, role in roles.items() if role is None]
     if lacks("pipes"):
-        lines = unnamed(LINES)
+        lines = [entry for entry in free if LINES in entry.dimensions]
         sized = [entry for entry in lines if entry.has("pipes", "diam_mm")]
-        tables = [entry for entry in unnamed(None) if entry.has("pipes", "from_node")]
-        roles.update(
-            dict.fromkeys(sized or tables[:1] or (lines if len(lines) == 1 else ()), "pipes")
-        )
+        tables = [e for e in free if not e.dimensions and e.has("pipes", "from_node")]
+        alone = lines if len(lines) == 1 else []
+        roles.update(dict.fromkeys(sized or tables[:1] or alone, "pipes"))
     pipes = next((entry for entry, role in roles.items() if role == "pipes"), None)
-    for entry in [*unnamed(POINTS), *unnamed(None)] if pipes else ():
-        role = next(
-            (r for r, name in _BY_FIELDS if entry.has("nodes" if r == "tanks" else "pipes", name)),
-            None,
-        )
-        if entry.dimensions and entry.has("valves", "setting", "pressure_setting"):
-            role = role or ("valves" if not entry.has("nodes", "demand_ls", "head_m") else None)
-        if role is None and entry.has("nodes", "head_m") and not entry.has("nodes", "demand_ls"):
-            role = "reservoirs"
-        elif (
-            role is None and lacks("nodes") and entry.has("nodes", "elev_m", "demand_ls") and pipes
-        ):
-            role = (
-                "nodes"
-                if not entry.dimensions or not pipes.dimensions or _is_at_ends(entry, pipes)
-                else None
-            )
-        roles[entry] = role
+    for entry in free:
+        if pipes and roles[entry] is None and entry.dimensions <= {POINTS}:
+            roles[entry] = _role_of_points(entry, pipes, lacks_nodes=lacks("nodes"))
 
 
 def _stated_role(entry: Entry, options: ReadOptions, log: Log) -> str | None:
-    stated = reply_to(options.values, ["layer"], entry.title)
+    stated = reply_to(options, ["layer"], entry.title)
     if stated is not None and plain(stated) not in _ROLES:
         refuse_meaning(stated, _ROLES, log, entry.title, "")
         return None
@@ -202,7 +202,7 @@ def _warn_of_unused(entries: Sequence[Entry], log: Log) -> None:
             text = _("This layer is not used, though it has diameters or demands.")
             cure = _("If it is part of the network, say what it holds.")
             role = "pipes" if LINES in entry.dimensions else "ROLE"
-            cure = with_flag(cure, f'--value "layer:{entry.title}={role}"')
+            cure += f" {how_to_answer('layer', entry.title, role)}."
             log.warn("unused-layer", text, cure, entry.title)
 
 
@@ -227,8 +227,10 @@ def _stored_layers(path: Path, options: ReadOptions) -> Found | None:
     return Found([(role, entries[role]) for role in NETWORK_ROLES if role in entries])
 
 
-def find_layers(path: Path, given: Collection[str], options: ReadOptions, log: Log) -> Found:
-    """The layers in a file or folder, but for the roles that were `given` apart."""
+def find_layers(
+    path: Path, name: str, given: Collection[str], options: ReadOptions, log: Log
+) -> Found:
+    """The layers in a file or folder of this name, but for the roles that were `given` apart."""
     if stored_layers := _stored_layers(path, options):
         return Found([pair for pair in stored_layers.layers if pair[0] not in given])
     entries = _entries(path, options, log)
@@ -244,7 +246,7 @@ def find_layers(path: Path, given: Collection[str], options: ReadOptions, log: L
         text = _("None of its layers looks like pipes: {layers}.")
         cure = with_flag(_("Say which one holds them."), "--value layer:NAME=pipes")
         titles = listed([entry.title for entry in entries]) or "-"
-        raise refusal("which-layer", text.format(layers=titles), cure, path.name)
+        raise refusal("which-layer", text.format(layers=titles), cure, name)
     ranked = sorted(
         roles, key=lambda entry: (not stated[entry], bool(says_of(entry.title)), len(entry.title))
     )
@@ -257,7 +259,7 @@ def find_layers(path: Path, given: Collection[str], options: ReadOptions, log: L
         rasters = contents.files_in(path, contents.RASTERS)
         found.raster = next((file for file in rasters if word_in(file.stem, "ground")), None)
     used = {*(entry for _role, entry in found.layers), *found.beside.values()}
-    _tell(found, [entry for entry in entries if entry not in used], path.name, log)
+    _tell(found, [entry for entry in entries if entry not in used], name, log)
     _warn_of_unused(
         [entry for entry, role in roles.items() if role is None and entry not in used], log
     )

@@ -14,12 +14,13 @@ from ...i18n import _
 from ...network.activity import without_inactive
 from ...network.audit import ELEVATIONS_M, Audit
 from ...network.build.completion import with_answers
-from ...network.marks import recall_marks, with_marks
+from ...network.marks import recall_marks, with_marks, with_title_mark
 from ...network.model import Network, arranged, is_kind, true_shapes
 from ...problems import Log
 from ...progress import silent
 from ...questions import Doubt, settle
 from ...units import FOOT_M
+from ..answers import StudiedOptions
 from ..formats.raster import Raster, RasterFile, raster_levels
 from ..table import ReadOptions
 from .user_columns import SCRATCH
@@ -113,14 +114,18 @@ def completed(
     network: Network, options: ReadOptions, log: Log, raster_beside: Path | None = None
 ) -> Network:
     """A network that was just read, as the tools take it."""
+    network = with_title_mark(network)
     recall_marks(network, log)
     if raster_beside and options.raster is None:
         options = replace(options, raster=raster_beside)
     network = without_inactive(network, log)
     if not log.refused & {"nodes", "pipes"}:
         network, ground = _with_ground(network, options, log)
-        is_timed = network.options.duration_h > 0 or getattr(options, "is_timed", False)
-        network = with_answers(network, ground, options, log, over_time=is_timed)
+        run = options if isinstance(options, StudiedOptions) else StudiedOptions()
+        is_timed = network.options.duration_h > 0 or run.is_timed
+        network = with_answers(
+            network, ground, options, log, over_time=is_timed, sets_ground=run.sets_ground
+        )
         network = without_inactive(network, log)
     if not log.refused:
         Audit(network, log).quick()

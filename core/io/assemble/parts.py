@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -29,8 +30,8 @@ KINDS = {
 _DIMENSIONS = {
     "pipes": (shapes.LINES,),
     "nodes": (shapes.POINTS,),
-    "pumps": (shapes.LINES, shapes.POINTS),
-    "valves": (shapes.LINES, shapes.POINTS),
+    "pumps": (shapes.LINES, shapes.POINTS, shapes.POLYGONS),
+    "valves": (shapes.LINES, shapes.POINTS, shapes.POLYGONS),
 }
 _SITES = (shapes.POINTS, shapes.POLYGONS)
 _ROLES = {kind: role for role, kind in KINDS.items()}
@@ -49,6 +50,16 @@ def _dimensions(table: Table) -> Array:
     return np.where(is_drawn(found), shapely.get_dimensions(found), -1)
 
 
+def _without_specks(table: Table) -> Table:
+    """A table of pumps or valves, with the lines of no length as the points that they are."""
+    found = table.shapes.to_numpy().copy()
+    specks = (_dimensions(table) == shapes.LINES) & (shapely.length(found) == 0)
+    if not specks.any() or "from_node" in table.cells:
+        return table
+    found[specks] = shapely.centroid(found[specks])
+    return replace(table, shapes=gpd.GeoSeries(found, crs=table.shapes.crs))
+
+
 def _filled(table: Table, kept: Array) -> Table:
     """Some rows of a mixed layer, without the columns that only the others use."""
     part = table.part(kept)
@@ -58,7 +69,8 @@ def _filled(table: Table, kept: Array) -> Table:
 def _by_geometry(layers: Layers, log: Log) -> Layers:
     found: Layers = []
     has_nodes = any(role == "nodes" for role, _table in layers)
-    for role, table in layers:
+    for role, given in layers:
+        table = _without_specks(given) if role in ("pumps", "valves") else given
         dimensions = _dimensions(table)
         points = dimensions == shapes.POINTS
         is_mixed = points.any() and (dimensions == shapes.LINES).any() and not table.drawing
@@ -84,16 +96,24 @@ def _kind_of(word: str) -> str | None:
     return choices("kind").get(fold(word)) or word_in(word, "device")
 
 
-def _kinds(table: Table, options: ReadOptions) -> Array:
+def _names_a_valve(word: str) -> bool:
+    return bool(word_in(word, "valve_type") or word_in(word, "any_valve"))
+
+
+def _kinds(table: Table, options: ReadOptions, *, every_valve: bool) -> Array:
     """The kind of each point, from the first column that tells one."""
-    sheet = Sheet(table, "nodes", "junction", replace(options), Log())
+    sheet = Sheet(table, "nodes", "junction", options, Log())
     kinds = np.full(len(sheet), None, dtype=object)
     for match in sheet.candidates("kind") if not sheet.is_written else ():
         found = each_distinct(sheet.words(match.column), _kind_of)
         kinds = np.where(
             pd.isna(kinds) | ((kinds == "junction") & (found == "valve")), found, kinds
         )
-    for match in Sheet(table, "valves", "valve", options, Log()).candidates("closed")[:1]:
+    as_valves = Sheet(table, "valves", "valve", options, Log())
+    for match in as_valves.candidates("valve_type") if every_valve else ():
+        is_valve = each_distinct(sheet.words(match.column), _names_a_valve, False).astype(bool)
+        kinds[is_valve & pd.isna(kinds)] = "valve"
+    for match in as_valves.candidates("closed")[:1]:
         flags = each_distinct(sheet.words(match.column), lambda t: choices("flag").get(fold(t)))
         kinds[(flags == "1") & (not sheet.is_written)] = "valve"
     return kinds
@@ -109,7 +129,7 @@ def divided(layers: Layers, options: ReadOptions, log: Log) -> Layers:
             found.append((role, table))
         if role not in ("nodes", "structures"):
             continue
-        kinds = _kinds(table, plain)
+        kinds = _kinds(table, plain, every_valve=role == "structures")
         for kind in (
             ("pump", "valve") if role == "nodes" else ("tank", "reservoir", "pump", "valve")
         ):

@@ -20,7 +20,7 @@ from ...network.options import Options
 from ...network.settings import studied_options, with_settings
 from ...problems import Log, refusal
 from ...progress import Progress, silent
-from ..answers import studied
+from ..answers import studied, tell_kept
 from ..formats import contents, stored
 from ..formats.archive import unpacked
 from ..formats.contents import Entry
@@ -86,6 +86,7 @@ def assemble(
 ) -> Network:
     """As much of a network as can be read. The caller adds its own checks, then raises the log."""
     check_read_options(options, log)
+    tell_kept(options, log)
     given = {role: source for role, source in sources.items() if source is not None}
     if path is None:
         return completed(_of_layers(given, [], tables, options, log, progress), options, log)
@@ -95,7 +96,7 @@ def assemble(
         if model := _lone_model(place):
             warn_of_mapping(options, model.name, log)
             return completed(read_inp(model, options, log), options, log)
-        found = find_layers(place, given, options, log)
+        found = find_layers(place, file.name, given, options, log)
         network = _of_layers(given, found.layers, tables, options, log, progress)
         beside = {
             role: link_to(_lasting(entry.source, file, place))
@@ -188,7 +189,7 @@ def _of_layers(
     nodes, links, inserted = assembly.joined(guide, settings.headloss)
     network = gather_inline(Network(nodes, links, small, settings), guide)
     if inserted:
-        network = turn_devices(network, inserted, log)
+        network = turn_devices(network, inserted, options, log)
     check_ids(network, log)
     progress(1.0)
     return replace(network, study=study_of(store, home, log))

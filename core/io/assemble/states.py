@@ -14,8 +14,8 @@ from ...questions import plain
 from ..recognise.meanings import meaning_in_words
 from ..recognise.sheet import Sheet
 from ..recognise.values import as_texts, each_distinct, fold, without_decimals
-from ..recognise.vocabulary import Match, choices, word_in
-from .unread import said_elsewhere
+from ..recognise.vocabulary import Match, choices
+from .unread import said_elsewhere, status_in
 
 IN_USE = "in service"
 """Said of a link, it tells nothing of its position."""
@@ -26,12 +26,13 @@ _FLAGS = (
     ("in_service", 0, "abandoned"),
     ("abandoned", 1, "abandoned"),
     ("planned", 1, "planned"),
+    ("built", 0, "planned"),
 )
 """A flag, and what one of its values says."""
 _ALWAYS_READ = ("check_valve", "in_service")
 """The flags that count even in a layer that Seguia wrote."""
 _CODE = re.compile(r"-?\d+")
-_SHUT_LETTERS = ("c", "f", "nc", "x", "no", "n", "false", "non", "faux")
+_SHUT_LETTERS = ("c", "f", "i", "nc", "x", "no", "n", "false", "non", "faux")
 """Short words for which "closed" is proposed."""
 
 
@@ -81,7 +82,7 @@ def _proposer(match: Match, usual: str) -> Callable[[str], str]:
             return coded
         if _is_code(word) and word != usual:
             return "closed"
-        return word_in(word, "status") or ("closed" if fold(word) in _SHUT_LETTERS else "active")
+        return status_in(word) or ("closed" if fold(word) in _SHUT_LETTERS else "active")
 
     return propose
 
@@ -91,19 +92,22 @@ def _of_column(sheet: Sheet, match: Match) -> Array | None:
     typed, known = _typed(sheet, match), _known()
     counts = pd.Series(typed, dtype=object).value_counts()
     words = [str(word) for word in counts.index]
+    if {"o"} < set(map(fold, words)) <= {"o", "f", "c"}:  # ouvert, fermé; open, closed
+        typed = each_distinct(typed, lambda letter: "open" if fold(letter) == "o" else "closed")
+        words = ["open", "closed"]
     if (
         len(words) == 1
         and _is_code(words[0])
         and _is_code(as_texts(sheet.given[match.column].dropna())[0])
     ):
-        if not is_kind(sheet.rows, "pipe").any():
+        if is_kind(sheet.rows, "pump", "valve").all():
             text = _("It is {value} throughout, which is taken as in service.")
             cure = _("If it means closed, say so among the meanings of values.")
             sheet.log.warn(
                 "which-status", text.format(value=words[0]), cure, sheet.table.name, match.column
             )
         return None
-    is_foreign = not any(fold(w) in known or _is_code(w) or word_in(w, "status") for w in words)
+    is_foreign = not any(fold(w) in known or _is_code(w) or status_in(w) for w in words)
     if not words or (match.implies == "weak" and is_foreign and min(map(len, words)) > 2):
         return None
     if "status" not in sheet.columns:
@@ -232,10 +236,15 @@ def read_link_states(sheet: Sheet) -> None:
     _read_roles(sheet, others)
 
 
-def read_source_states(sheet: Sheet) -> None:
-    """Mark the tanks and reservoirs that are planned, abandoned or shut as inactive."""
+def are_out_of_use(sheet: Sheet) -> Array:
+    """Which tanks, reservoirs or customers are planned, abandoned or shut."""
     said = [*_of_columns(sheet), *_of_flags(sheet), *_of_name(sheet)]
-    _read_activity(sheet, _saying(said, len(sheet), "planned", "abandoned", "closed"))
+    return _saying(said, len(sheet), "planned", "abandoned", "closed")
+
+
+def read_source_states(sheet: Sheet) -> None:
+    """Mark the tanks and reservoirs that are out of use as inactive."""
+    _read_activity(sheet, are_out_of_use(sheet))
 
 
 def _read_activity(sheet: Sheet, is_out: Array) -> None:

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from ...advice import with_flag
 from ...columns import Array
 from ...i18n import _
 from ...network import schema
 from ...problems import listed
-from ...questions import plain
+from ...questions import ANY_OTHER, plain
 from ..recognise.cells import has_any, is_filled
 from ..recognise.meanings import meaning_in_words
 from ..recognise.sheet import Sheet
-from ..recognise.values import as_texts, each_distinct, fold
-from ..recognise.vocabulary import choices
+from ..recognise.values import as_texts, each_distinct, fold, words
+from ..recognise.vocabulary import choices, recognise, word_in
 
 _FREE = {"use", "tag", "descr", "kind"}
 """The fields whose columns may say anything."""
@@ -24,13 +24,16 @@ _DEVICES = ("pump", "valve", "prv", "psv", "pbv", "fcv")
 _EVERYDAY = ("off", "close", "arret", "stopped", "projet", "future", "approved", "one way")
 """Words that say little outside a column of status."""
 _IN_A_SENTENCE = re.compile(
-    r"\b(closed|fermée?|cerrad[oa]|fechad[oa]|abandon\w+|hors service|out of service|check valve"
-    r"|clapet|non.return|proposed|planned)\b",
+    r"(?<![^\W_])(closed|fermée?|cerrad[oa]|fechad[oa]|abandon[^\W_]+|désaffectée?|hors.service"
+    r"|out.of.service|check.valve|clapet|non.return|proposed|planned|prévue?|projetée?)(?![^\W_])",
     re.IGNORECASE,
 )
+_ENDED = re.compile("aban|retire|decomm|disus|remov|depose|desaffect")
+"""In the name of a column that holds the date on which a link went out of use."""
 _MOST_WORDS = 2000
 """Seguia's choice: a column with more different words holds names, not choices."""
-_STATE = "status|statut|^etat|estado|^state|closed|^ferm|^open|ouvert|cerrad|abiert|fechad|abert"
+_STATE = "stat(us|ut|$)|inuse|operat(ional|ive)|isolated|pos(ition)?$|^etat|estado|^state"
+_STATE += "|closed|^ferm|^open|ouvert|cerrad|abiert|fechad|abert"
 _STATE += "|abandon|lifecycle|onoff|^sens$|direction|oneway"
 _STEMS = {
     "pipes": {
@@ -42,7 +45,7 @@ _STEMS = {
     "valves": {
         "status": _STATE,
         "valve_type": "type|tipo",
-        "setting": "setting|consign|press|regul",
+        "setting": "setting|consign|press|regul|psi$|bars?$|kpa$",
     },
     "pumps": {"status": _STATE},
     "nodes": {
@@ -50,11 +53,24 @@ _STEMS = {
         "demand_ls": "deman|conso|consum",
         "status": "closed|^ferm|abandon",
     },
-    "tanks": {"level_m": "level|niveau|nivel|depth|haut|height"},
-    "reservoirs": {"head_m": "level|niveau|nivel|head|charge"},
+    "tanks": {"level_m": "level|niveau|nivel|depth", "elev_m": "elev|alti|^cot[ea]"},
+    "reservoirs": {"head_m": "level|niveau|nivel|head|charge|elev|^cot[ea]"},
     "customers": {"demand_ls": "deman|conso|consum|vol|m3", "population": "^pop|hab|person"},
 }
 """By layer and field, what the name of a column that may hold it contains."""
+
+
+def status_in(text: str) -> str | None:
+    """The status that a few words suggest. "Not open" is closed, "to be abandoned" in service."""
+    meaning = word_in(text, "status") or word_in(text, "status_hint")
+    if meaning is None or not choices("negation").keys() & {
+        *words(text)[:1],
+        "".join(words(text)[:2]),
+    }:
+        return meaning
+    if meaning in ("open", "active"):
+        return "closed"
+    return meaning if meaning in ("cv", "planned") else "active"
 
 
 def _meaning_of(word: str, *, devices: bool) -> str | None:
@@ -72,18 +88,50 @@ def said_elsewhere(sheet: Sheet) -> list[Array]:
         return []
     found = []
     for name, column in sheet.given.items():
-        is_taken = bool(sheet.fields_of(name) - _FREE) or name in sheet.columns.values()
+        vague = {m.field for m in recognise(name, sheet.role) if m.implies == "weak"} - {"status"}
+        is_taken = bool(sheet.fields_of(name) - _FREE - vague) or name in sheet.columns.values()
         said = sheet.meanings(name)
-        if is_taken or (column.dtype.kind in "fiubM" and not said):
-            continue
-        typed = as_texts(column)
-        words = [word for word in pd.unique(typed) if word]
-        meant = {word: _meant(sheet, name, word, typed, said) for word in words[:_MOST_WORDS]}
-        if any(meant.values()):
-            sheet.take(f"status ({name})", name)
-            found.append(each_distinct(typed, meant.get))
-        _name_sentences(sheet, name, [word for word in words if not meant.get(word)], typed)
+        if not is_taken and _ENDED.search(fold(name)) and not fold(name).endswith("flag"):
+            found.append(_of_dates(sheet, name))
+        elif not is_taken and (column.dtype.kind not in "fiubM" or said):
+            typed = as_texts(column)
+            cells = [word for word in pd.unique(typed) if word]
+            meant = {word: _meant(sheet, name, word, typed, said) for word in cells[:_MOST_WORDS]}
+            meant |= _of_sentences(sheet, name, [w for w in cells if not meant.get(w)], typed)
+            if any(meant.values()):
+                sheet.take(f"status ({name})", name)
+                found.append(each_distinct(typed, meant.get))
     return found
+
+
+def _ask(sheet: Sheet, column: str, text: str, where: Array, word: str, proposed: str) -> str:
+    return sheet.ask(
+        "unread-word",
+        "status",
+        text,
+        where,
+        column=column,
+        word=word,
+        proposed=proposed,
+        proposal=meaning_in_words(proposed),
+        choices=("ignore", *_ALARMING),
+    )
+
+
+def _of_dates(sheet: Sheet, column: str) -> Array:
+    typed = sheet.words(column)
+    is_set = each_distinct(
+        typed, lambda t: is_filled(t) and fold(t) not in ("9999", "false", "no", "n")
+    )
+    said = np.full(len(sheet), None, dtype=object)
+    if (is_set := is_set.astype(bool)).any():
+        sheet.take(f"status ({column})", column)
+        text = _("This column is not one of status, but it says “{value}”.").format(
+            value=typed[is_set][0]
+        )
+        proposed = "ignore" if is_set.all() else "abandoned"
+        said[is_set] = _ask(sheet, column, text, is_set, ANY_OTHER, proposed)
+    return said
 
 
 def _meant(sheet: Sheet, column: str, word: str, typed: Array, said: dict[str, str]) -> str | None:
@@ -97,34 +145,28 @@ def _meant(sheet: Sheet, column: str, word: str, typed: Array, said: dict[str, s
         return None
     if sheet.role == "valves" and proposed == "cv":
         return proposed
-    return sheet.ask(
-        "unread-word",
-        "status",
-        _("This column is not one of status, but it says “{value}”.").format(value=word),
-        typed == word,
-        column=column,
-        word=word,
-        proposed=proposed,
-        proposal=meaning_in_words(proposed),
-        choices=("ignore",),
-    )
+    text = _("This column is not one of status, but it says “{value}”.").format(value=word)
+    return _ask(sheet, column, text, typed == word, word, proposed)
 
 
-def _name_sentences(sheet: Sheet, column: str, words: list[str], typed: Array) -> None:
-    if not _IN_A_SENTENCE.search("\n".join(words)):
-        return
-    telling = [w for w in words if _IN_A_SENTENCE.search(w) and fold(w) not in choices("use")]
-    if telling:
-        ids = sheet.rows["id"][pd.Series(typed).isin(telling).to_numpy()]
-        text = _("It is not read, though it says “{value}”, at: {names}.")
-        cure = _("If that is their status, say so among the meanings of values.")
-        sheet.log.warn(
-            "unread-column",
-            text.format(value=telling[0][:60], names=listed(list(ids), 3)),
-            with_flag(cure, f'--value "{column}:{telling[0][:60]}=closed"'),
-            sheet.table.name,
-            column,
+def _of_sentences(sheet: Sheet, column: str, cells: list[str], typed: Array) -> dict[str, str]:
+    """What the remarks that hold such a word mean, by one question for each meaning."""
+    if not _IN_A_SENTENCE.search("\n".join(cells)):
+        return {}
+    groups: dict[str, list[str]] = {}
+    for cell in cells:
+        found = _IN_A_SENTENCE.search(cell)
+        if found and fold(cell) not in choices("use") and (meaning := status_in(found[0])):
+            is_denied = status_in(cell) == "active"
+            groups.setdefault("ignore" if is_denied else meaning, []).append(cell)
+    meant: dict[str, str] = {}
+    for meaning, these in groups.items():
+        text = _("This column is not one of status, but it says “{value}”.").format(
+            value=these[0][:60]
         )
+        where = pd.Series(typed).isin(these).to_numpy()
+        meant |= dict.fromkeys(these, _ask(sheet, column, text, where, f"~{meaning}", meaning))
+    return meant
 
 
 def _is_condition(column: pd.Series) -> bool:
@@ -152,6 +194,7 @@ def name_the_unread(sheet: Sheet, sheets: Sequence[Sheet] = ()) -> None:
             and re.search(stems, fold(name))
             and not fold(name).endswith("flag")
             and name not in schema.NODES
+            and not sheet.fields_of(name) & {"tower_m", "custom_dint"}
             and has_any(column, is_filled)
             and not (is_state and (column.nunique(dropna=False) < 2 or _is_condition(column)))
         ]

@@ -1,5 +1,7 @@
 """Reads the types of valves, and their settings in whatever unit they come."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,8 @@ from ...i18n import _
 from ...network import schema
 from ...network.model import is_kind
 from ..recognise import units
-from ..recognise.cells import Reading
+from ..recognise.cells import UNREADABLE, Reading
+from ..recognise.meanings import meaning_in_words
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
 from ..recognise.values import as_texts, each_distinct, fold
@@ -33,7 +36,15 @@ def _types(sheet: Sheet, valves: Array) -> Array:
     types = np.where(valves, sheet.rows.get("_type", np.array(None)), np.array(None))
     known = choices("valve_type") | {"closed": "closed", "ignore": FITTING}
     for match in sheet.candidates("valve_type"):
-        typed = np.where(valves & pd.isna(types), sheet.words(match.column), np.array(None))
+        typed, is_plain = (
+            np.where(valves, sheet.words(match.column), np.array(None)),
+            types == "isolation",
+        )
+        # A gate valve whose function is to regulate is a regulating valve.
+        says_more = each_distinct(
+            typed, lambda t: word_in(t, "valve_type") not in (None, "isolation")
+        )
+        typed[pd.notna(types) & ~(is_plain & says_more.astype(bool))] = None
         typed[each_distinct(typed, lambda t: fold(t) in choices("any_valve")).astype(bool)] = None
         if match.implies == "weak":
             typed[pd.isna(each_distinct(typed, lambda t: word_in(t, "valve_type")))] = None
@@ -46,7 +57,32 @@ def _types(sheet: Sheet, valves: Array) -> Array:
     types[pd.isna(types) & (numbers(sheet.rows, "_one_way", 0) > 0)] = CHECK
     if sheet.role == "valves":  # a layer named "check valves" needs no column
         types[pd.isna(types)] = word_in(sheet.table.title, "valve_type")
+    _ask_of_names(sheet, types, valves & pd.isna(types))
     return types
+
+
+def _type_in(name: str) -> str | None:
+    return word_in(name, "valve_type")
+
+
+def _ask_of_names(sheet: Sheet, types: Array, untyped: Array) -> None:
+    """Give a type to the valves that have none, but are named like "High Street PRV"."""
+    hints = np.full(len(sheet), None, dtype=object)
+    for match in sheet.candidates("id") if untyped.any() and not sheet.is_written else ():
+        names = np.where(untyped & pd.isna(hints), sheet.words(match.column), np.array(None))
+        hints = np.where(pd.isna(hints), each_distinct(names, _type_in), hints)
+    for hint in (*schema.VALVE_TYPES, CHECK):
+        if (these := hints == hint).any():
+            types[these] = sheet.ask(
+                "device",
+                "valve_type",
+                _("It has no type, but its name suggests one."),
+                these,
+                word=f"~{hint}",
+                proposed=hint,
+                proposal=meaning_in_words(hint),
+                choices=("isolation",),
+            )
 
 
 def _unit_of(sheet: Sheet, reading: Reading, quantity: str, guide: UnitGuide, bare: Array) -> str:
@@ -73,6 +109,29 @@ def _unit_of(sheet: Sheet, reading: Reading, quantity: str, guide: UnitGuide, ba
     return sheet.which_unit(match.field, text, likely or units.names(quantity)[0], quantity)
 
 
+def _without_foreign_units(
+    sheet: Sheet, reading: Reading, of_quantity: dict[str, Array]
+) -> Reading:
+    """A reading without the cells that give a flow to a pressure valve, or the reverse."""
+    wrong = np.zeros(len(sheet), dtype=bool)
+    for quantity, these in of_quantity.items() if reading.match.field == "setting" else ():
+        faults = sheet.parse(replace(reading.match, field=f"{quantity}_setting"))[1]
+        wrong |= these & (faults == UNREADABLE) & ~np.isnan(reading.sizes)
+    if not wrong.any():
+        return reading
+    word = as_texts(sheet.given[reading.match.column][wrong])[0]
+    sheet.ask(
+        "bad-value",
+        "setting",
+        _("“{value}” is not in a unit that suits this type of valve.").format(value=word),
+        wrong,
+        word="unsuited",
+        proposed="empty",
+        proposal=_("take it as empty"),
+    )
+    return replace(reading, values=np.where(wrong, np.nan, reading.values))
+
+
 def _settings(sheet: Sheet, guide: UnitGuide, types: Array, valves: Array) -> Array:
     """In metres, in L/s or as a loss coefficient, by the type."""
     of_quantity = {"pressure": np.isin(types, _BY_PRESSURE), "flow": types == "fcv"}
@@ -86,6 +145,7 @@ def _settings(sheet: Sheet, guide: UnitGuide, types: Array, valves: Array) -> Ar
         if not where.any() or (reading := sheet.reading(name)) is None:
             continue
         reading = sheet.signed(reading, schema.Field(name, name, sign="not negative"), where)
+        reading = _without_foreign_units(sheet, reading, of_quantity)
         sizes, is_bare = np.nan_to_num(reading.sizes, nan=1.0), np.isnan(reading.sizes)
         for quantity, these in of_quantity.items():
             if (bare := these & is_bare & (reading.values > 0)).any():
@@ -100,7 +160,7 @@ def _settings(sheet: Sheet, guide: UnitGuide, types: Array, valves: Array) -> Ar
 
 def _with_untyped(sheet: Sheet, types: Array, valves: Array) -> Array:
     """The types, with one for the valves that have a setting and nothing else."""
-    untyped = valves & pd.isna(types)
+    untyped = valves & (pd.isna(types) | (types == "isolation"))
     for field, proposed in (
         ("setting", "prv"),
         ("pressure_setting", "prv"),
@@ -112,14 +172,14 @@ def _with_untyped(sheet: Sheet, types: Array, valves: Array) -> Array:
                 types[these] = sheet.ask(
                     "device",
                     "valve_type",
-                    _("It has a setting, and no type."),
+                    _("It has a setting, and no type that regulates."),
                     these,
                     proposed=proposed,
-                    proposal=_(schema.WORDS[proposed]).lower(),
+                    proposal=meaning_in_words(proposed),
                     choices=(*schema.VALVE_TYPES, "isolation"),
                 )
                 untyped &= ~these
-    if untyped.any():
+    if (untyped := untyped & pd.isna(types)).any():
         text = _("Valves with neither a type nor a setting are taken as isolation valves: {count}.")
         sheet.log.note(text.format(count=untyped.sum()), sheet.table.name)
     return np.where(untyped, "isolation", types)
@@ -146,22 +206,21 @@ def _with_regulation(sheet: Sheet, guide: UnitGuide, has_setting: Array) -> Arra
 
 
 def _shut_by_opening(sheet: Sheet, valves: Array) -> Array:
-    """Which valves have an opening of 0 %. One that is partly open is run wide open."""
-    for match in sheet.candidates("opening")[:1]:
-        opening = np.where(valves, sheet.parse(match)[0].values, np.nan)
-        if not np.nan_to_num(opening).any() and valves.sum() > 1:
+    """Which valves have an opening of 0. One that is partly open is run wide open."""
+    for match in [*sheet.candidates("opening"), *sheet.candidates("closure")][:1]:
+        found = np.where(valves, sheet.parse(match)[0].values, np.nan)
+        whole = 1 if np.nanmax(found, initial=0) <= 1 else 100
+        opening = found if match.field == "opening" else whole - found
+        if match.field == "opening" and not np.nan_to_num(found).any() and valves.sum() > 1:
             break  # a column that nobody filled in
-        sheet.take("opening", match.column)
+        sheet.take(match.field, match.column)
         sheet.log.each(
             "warning",
             "throttled",
-            sheet.rows[
-                (opening > 0) & (opening < max(np.nanmax(opening, initial=1), 1))
-                | ((opening > 1) & (opening < 100))
-            ],
+            sheet.rows[(opening > 0) & (opening < whole) & ("turn" not in fold(match.column))],
             _("It is partly closed, but is run wide open."),
             _("Give it the type tcv, with its loss coefficient as the setting."),
-            field="opening",
+            field=match.field,
         )
         return np.asarray(opening == 0)
     return np.zeros(len(sheet), dtype=bool)

@@ -25,6 +25,8 @@ _TILE = 512
 """Cells are read by tiles of this side, so that a large raster needs little memory."""
 _ABOVE_THE_SHORE_M = 20.0
 """Seguia's choice: where no ground is lower than this, a cell of 0 is not the sea."""
+_ABOVE_THE_BEACH_M = 3.0
+"""Seguia's choice: nor is it sure to be, where none is lower than this."""
 _CLIFF_M = 50.0
 """Seguia's choice: nor is one beside a cell this high."""
 
@@ -75,6 +77,10 @@ def _without_voids(corners: Array, name: str, log: Log) -> Array:
         )
         said = text.format(level=np.nanmedian(others), count=zero.any(axis=1).sum())
         log.warn("raster", said, _("Declare 0 as its no-data value, or fill the gaps."), name)
+    elif np.nanmin(others) > _ABOVE_THE_BEACH_M:
+        text = _("Cells of 0 are taken as sea level, though other ground starts at {level:.0f} m.")
+        cure = _("Declare 0 as its no-data value, or fill the gaps.")
+        log.warn("raster", text.format(level=np.nanmin(others)), cure, name)
     return np.where(zero, np.nan, corners)
 
 

@@ -17,7 +17,7 @@ from .sheet import Sheet
 from .values import fold
 from .vocabulary import ROLES, quantity_of, synonyms
 
-_NO_FIELDS = {"layer", "source", "raster", "geometry"}
+_NO_FIELDS = {"layer", "source", "raster", "geometry", "direction"}
 """What else an answer may be about."""
 _READ_LATER = ("zones", "facilities", "customers")
 """The layers that are not among the network's."""
@@ -76,7 +76,7 @@ def _check_values(options: ReadOptions, sheets: list[Sheet], log: Log) -> None:
     """Report the meanings that are given for a column that no layer has."""
     columns = {plain(name) for sheet in sheets for name in sheet.given}
     known = columns | {plain(field) for role in ROLES for field in synonyms(role)} | _NO_FIELDS
-    for key in values_for(options, is_written=True):
+    for key in values_for(options, is_written=True)[-1]:
         role, _dot, rest = key.partition(".")
         name = plain(rest if role in ROLES else key)
         if role not in _READ_LATER and not any(name.startswith(f"{one}:") for one in known):

@@ -1,5 +1,6 @@
 """Reads the schema's fields from one table, and says which column it took for what."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -16,10 +17,13 @@ from ...problems import listed
 from ...questions import ANY_OTHER, as_number
 from . import units, values
 from .cells import AMBIGUOUS, UNREADABLE, Reading, agree, cell_number
-from .values import as_texts, fold
+from .values import as_texts, each_distinct, fold
 from .vocabulary import Match, quantity_of
 from .word_sheet import ASKING, WordSheet
 
+_LARGEST = 1e9
+"""Seguia's choice: beyond any real value in any field."""
+_UNIT_COLUMN = re.compile(r"(\w*?)(?:units?|unites?|uom|unidade?)|unit(?:e|s)?(\w+)")
 _OFTEN_IN_THOUSANDS = ("length", "level", "bore")
 """The quantities in which 1,234 is more likely over a thousand than given to three decimals."""
 
@@ -81,7 +85,32 @@ class Sheet(WordSheet):
             mark = self._which_mark(best.match, faults == AMBIGUOUS)
             settled = self.parse(best.match, prepare, mark)[0]
             best = replace(best, values=np.where(faults == AMBIGUOUS, settled.values, best.values))
-        return self._without_unreadable(best, faults == UNREADABLE)
+        best = self._without_unreadable(
+            best, (faults == UNREADABLE) | (np.abs(best.values) > _LARGEST)
+        )
+        return self._with_unit_column(best)
+
+    def _with_unit_column(self, reading: Reading) -> Reading:
+        """A reading with the units that a column such as DIAM_UNIT or UOM gives, row by row."""
+        match, quantity = reading.match, quantity_of(reading.match.field)
+        if not quantity or self.is_written or self.stated(self.options.units, match.field):
+            return reading
+        known = units.spellings(quantity)
+        for name in self.table.cells:
+            named = _UNIT_COLUMN.fullmatch(fold(name))
+            stem = (named[1] or named[2] or "") if named else None
+            is_its = stem and (fold(match.column).startswith(stem) or match.field.startswith(stem))
+            if not is_its and (stem != "" or match.units or quantity in ("length", "level")):
+                continue
+            found = each_distinct(self.words(name), lambda word: known.get(fold(word)))
+            is_vague = not is_its and quantity in ("bore", "roughness") and "m" in found
+            if pd.notna(found).any() and not is_vague:
+                self.take(f"unit ({match.field})", name)
+                sizes = each_distinct(found, lambda unit: units.size(quantity, unit), np.nan)
+                self.origin.derived.add(match.field)
+                sizes = np.where(np.isnan(reading.sizes), sizes.astype(float), reading.sizes)
+                return replace(reading, sizes=sizes)
+        return reading
 
     def _which_column(self, field: str, best: str, others: list[str]) -> str:
         text = _("Both {one} and {other} could be {field}, and they differ.")

@@ -3,7 +3,7 @@
 from functools import cache
 
 from ...units import FOOT_M, GALLON_L, METRES_PER_BAR
-from .values import fold
+from .values import fold, words
 
 _METRE = (1.0, "metre metres meter meters metro metros")
 _FOOT = (FOOT_M, "feet foot pied pieds pies pes")
@@ -32,14 +32,15 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "L/d": (1 / 86400, "lj ljour lday ldia"),
         "m3/s": (1000.0, "cms"),
         "m3/h": (1 / 3.6, "cmh"),
-        "m3/d": (1 / 86.4, "cmd m3j m3jour m3day m3dia"),
+        "m3/d": (1 / 86.4, "cmd m3j m3jour m3day m3dia kld klday"),
         "gpm": (GALLON_L / 60, "galmin"),
         "cfs": (1000 * FOOT_M**3, "ft3s"),
         "mgd": (1e6 * GALLON_L / 86400, ""),
+        "ML/d": (1 / 0.0864, "mlday mlj"),
         "gpd": (GALLON_L / 86400, "gald galday"),
-        "m3/month": (12 / _YEAR_KS, "m3mois m3mes m3mo"),
+        "m3/month": (12 / _YEAR_KS, "m3mois m3mes m3mo klmonth"),
         "m3/quarter": (4 / _YEAR_KS, "m3trimestre m3trim"),
-        "m3/yr": (1 / _YEAR_KS, "m3y m3year m3a m3an m3annee m3ano"),
+        "m3/yr": (1 / _YEAR_KS, "m3y m3year m3a m3an m3annee m3ano klyr klyear"),
     },
     "roughness": {"mm": (1.0, ""), "m": (1000.0, ""), "mft": (FOOT_M, "millifeet")},
     "density": {
@@ -64,6 +65,12 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "gal": (GALLON_L / 1000, "gallons"),
     },
     "class": {"bar": (1.0, "bars"), "MPa": (10.0, ""), "kPa": (0.01, ""), "psi": (0.0689476, "")},
+}
+_PERIODS = {
+    "m3/d": "day daily jour journalier journaliere dia diario",
+    "m3/month": "month monthly mois mensuel mensuelle mes mensual mensal",
+    "m3/quarter": "quarter quarterly trimestre trimestriel trimestrielle",
+    "m3/yr": "year yr yearly annual an annee annuel annuelle ano anual",
 }
 _UNITS["setting"] = _UNITS["pressure"] | _UNITS["flow"]
 
@@ -97,3 +104,17 @@ def are_alike(one: str, other: str) -> bool:
     """Whether two texts spell the same unit."""
     known = (spellings(quantity) for quantity in _UNITS)
     return any(fold(one) in unit and unit[fold(one)] == unit.get(fold(other)) for unit in known)
+
+
+def in_name(column: str, quantity: str) -> str | None:
+    """The unit that a column's name ends with, in words of its own; or, for a flow, the volume and
+    the period that it holds anywhere, as in conso_annuelle_m3."""
+    parts, known = words(column), spellings(quantity)
+    ends = ("".join(parts[at:]) for at in range(len(parts)))
+    if unit := next((known[end] for end in ends if end in known and len(end) > 1), None):
+        return unit
+    if quantity != "flow" or {"m3", "kl"}.isdisjoint(parts):
+        return None
+    periods = (unit for unit, names in _PERIODS.items() if set(names.split()) & set(parts))
+    is_a_year = any(part.isdecimal() and len(part) == 4 for part in parts)
+    return next(periods, "m3/yr" if is_a_year else None)

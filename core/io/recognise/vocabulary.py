@@ -17,7 +17,7 @@ _SECTIONS = {
     "pipes": ("any", "lines", "states"),
     "pumps": ("any", "lines", "states", "devices", "pumps"),
     "valves": ("any", "lines", "states", "devices", "valves"),
-    "customers": ("any", "zones", "customers"),
+    "customers": ("any", "zones", "states", "customers"),
     "barriers": ("any",),
     "zones": ("any", "zones"),
     "facilities": ("any", "zones", "facilities"),
@@ -59,6 +59,7 @@ _QUANTITIES |= {
     "capacity_m3": "volume",
     "duty_ls": "flow",
     "duty_m": "level",
+    "tower_m": "level",
     "custom_length": "length",
     "custom_dint": "bore",
     "pn": "class",
@@ -164,6 +165,16 @@ def _is_one_letter_more(key: str, field: str, names: dict[str, list[Match]]) -> 
     length or a level is taken for metres, which it would be read in anyway."""
     is_metres = key.endswith("m") and quantity_of(field) in ("length", "level")
     return not is_metres and any(m.field == field and not m.units for m in names.get(key[:-1], []))
+
+
+def mapped(column: str, field: str, role: str) -> Match:
+    """A column of an unknown name, in a field. Its name may still state its unit. No unit is usual
+    for a customer's volume."""
+    unit = units.in_name(column, quantity_of(field))
+    is_volume = (role, field) == ("customers", "demand_ls")
+    return Match(
+        field, 0, "unit" if is_volume and not unit else "", (unit,) if unit else (), column
+    )
 
 
 @cache

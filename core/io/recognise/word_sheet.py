@@ -19,7 +19,7 @@ from . import values
 from .cells import has_any, is_filled, is_nothing, meanings_under, translated
 from .meanings import meaning_in_words
 from .values import as_texts, each_distinct, fold
-from .vocabulary import Match, choices, codes, recognise
+from .vocabulary import Match, choices, codes, mapped, recognise
 
 _OWN_NAMES = {"elev_m", "demand_ls", "from_node", "diam_mm"}
 
@@ -81,9 +81,13 @@ class WordSheet:
 
     def meanings(self, column: str) -> dict[str, str]:
         """What the user says that the words of a column mean."""
-        if not (stated := values_for(self.options, is_written=self.is_written)):
+        if not self.options.values:
             return {}
-        return meanings_under(stated, names_for(self.role, column, *self.fields_of(column)))
+        names = names_for(self.role, column, *self.fields_of(column))
+        found: dict[str, str] = {}
+        for stated in reversed(values_for(self.options, is_written=self.is_written)):
+            found |= meanings_under(stated, names)
+        return found
 
     def _translate(self) -> None:
         present, changed = set(map(fold, self.given)), {}
@@ -115,7 +119,7 @@ class WordSheet:
             ]
             if named:
                 known = (m for m in self._matches if (m.field, m.column) == (field, named[0]))
-                match = next(known, Match(field, 0, column=named[0]))
+                match = next(known, None) or mapped(named[0], field, self.role)
                 return [replace(match, implies="") if match.implies == "weak" else match]
             if column and f"{self.role}.{field}" in self.options.fields:
                 text = _("There is no column {column}.").format(column=column)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from ...columns import (
@@ -21,7 +22,7 @@ from ...geometry import Plane, point_xy, straight_lines
 from ...i18n import _
 from ...problems import Log
 from ...questions import Replies, answer_to, as_number, plain, refuse_meaning
-from ..gaps import USUAL_DEPTH_M, link_gaps, node_gaps
+from ..gaps import USUAL_DEPTH_M, knows_ground, link_gaps, loop_gaps, node_gaps
 from ..materials import usual_roughness
 from ..model import Network, is_kind, link_ends, true_shapes
 from .connect import nearest
@@ -37,22 +38,29 @@ _PLACE = re.compile(r"(-?\d+(?:\.\d+)?)[ ,;]+(-?\d+(?:\.\d+)?)")
 
 
 def with_answers(
-    network: Network, ground: Array, replies: Replies, log: Log, *, over_time: bool
+    network: Network,
+    ground: Array,
+    replies: Replies,
+    log: Log,
+    *,
+    over_time: bool,
+    sets_ground: bool,
 ) -> Network:
     """The network with every gap filled that has an answer. `ground` is by node, NaN if unknown."""
     if not replies.values and not replies.assume:
         return network
     network = _with_sources(network, replies, log)
-    for _round in range(2):  # an answer for the junctions gives the sources their ground
-        has_ground = bool(np.isfinite(numbers(network.nodes, "elev_m")).any())
-        for doubt, where in node_gaps(network, has_ground=has_ground, over_time=over_time):
-            if answer := answer_to(doubt, replies, log):
-                network = _node_answer(network, doubt.field, where, answer, ground)
-        if has_ground:
-            break
-    for doubt, where in link_gaps(network):
+    if not sets_ground:
+        for _round in range(2):  # an answer for the junctions gives the sources their ground
+            has_ground = knows_ground(network.nodes)
+            for doubt, where in node_gaps(network, has_ground=has_ground, over_time=over_time):
+                if answer := answer_to(doubt, replies, log):
+                    network = _node_answer(network, doubt.field, where, answer, ground)
+            if has_ground:
+                break
+    for doubt, where in [*link_gaps(network), *loop_gaps(network, link_ends(network))]:
         if answer := answer_to(doubt, replies, log):
-            network = _link_answer(network, doubt.field, where, answer)
+            network = _link_answer(network, doubt.field, where, answer, log)
     return network
 
 
@@ -115,7 +123,7 @@ def _node_answer(network: Network, field: str, where: Array, answer: str, ground
     low, high = numbers(nodes, "min_lev_m", 0), numbers(nodes, "max_lev_m")
     values: Array | float = as_number(answer)
     if answer in ("neighbours", "ground"):
-        values = _ground_at(network, where, ground).round(2)
+        values = _ground_at(network, where, ground).round(2) + numbers(nodes, "_tower_m", 0)
     elif answer == "half":
         values = np.where(np.isnan(high), low + USUAL_DEPTH_M, (low + high) / 2)
     elif answer == "limit":
@@ -166,7 +174,7 @@ def _diameters_around(network: Network, wanted: Array) -> Array:
     links, ends, count = network.links, link_ends(network), len(network.nodes)
     sizes, is_service = numbers(links, "diam_mm"), texts(links, "pipe_role") == "service"
     of_services = sizes[is_service & ~np.isnan(sizes)]
-    mains = np.where(is_service, np.nan, sizes)
+    mains = np.where(is_service | (texts(links, "status") == "closed"), np.nan, sizes)
     usual = np.nanmedian(sizes if np.isnan(mains).all() else mains)
     lacking = np.flatnonzero(np.isnan(sizes) & ~is_service)
     at_nodes = np.full(count + 1, np.nan)
@@ -183,13 +191,14 @@ def _diameters_around(network: Network, wanted: Array) -> Array:
     return np.where(wanted & is_service, service, np.where(np.isnan(mains), usual, mains))
 
 
-def _link_answer(network: Network, field: str, where: Array, answer: str) -> Network:
+def _link_answer(network: Network, field: str, where: Array, answer: str, log: Log) -> Network:
     links = network.links
     where = np.append(where, np.zeros(len(links) - len(where), dtype=bool))
     if field == "diam_mm":  # a valve follows its pipe
         where = np.isnan(numbers(links, "diam_mm")) & ~is_kind(links, "pump")
-    if answer == "pipe":
-        return _with_short_pipes(network, where)
+    if answer in ("pipe", "pipes"):
+        at_ends = ~is_kind(network.nodes, "junction")[link_ends(network)] | (answer == "pipes")
+        return _with_short_pipes(network, where[:, None] & at_ends)
     if answer == "inactive":
         return replace(network, links=_set(links, "active", where, 0.0))
     if answer in ("open", "closed"):
@@ -198,7 +207,9 @@ def _link_answer(network: Network, field: str, where: Array, answer: str) -> Net
         return replace(network, links=_set(links, "status", where, answer))
     values: Array | float = as_number(answer)
     if answer == "neighbours":
-        values = _diameters_around(network, where)
+        wholes = [log.parts.get(name, name) for name in links["id"]]
+        found = pd.Series(_diameters_around(network, where))
+        values = found.groupby([wholes, texts(links, "kind")]).transform("min").to_numpy()
     elif answer == "median":
         values = float(np.nanmedian(numbers(links, "length_m")))
     if field == "power_kw":
@@ -206,10 +217,10 @@ def _link_answer(network: Network, field: str, where: Array, answer: str) -> Net
     return replace(network, links=_set(links, field, where, values))
 
 
-def _with_short_pipes(network: Network, valves: Array) -> Network:
-    """Put a junction and a short pipe between each of these valves and its source."""
+def _with_short_pipes(network: Network, at_ends: Array) -> Network:
+    """Put a junction and a short pipe between some ends of valves and their nodes."""
     nodes, links, ends = network.nodes, network.links, link_ends(network)
-    row, side = np.nonzero(valves[:, None] & ~is_kind(nodes, "junction")[ends])
+    row, side = np.nonzero(at_ends)
     source, names = ends[row, side], texts(links, "id")[row]
     points = nodes.geometry.to_numpy()[source]
     levels = np.fmin(numbers(nodes, "elev_m"), numbers(nodes, "head_m"))
@@ -218,7 +229,9 @@ def _with_short_pipes(network: Network, valves: Array) -> Network:
     added = {
         "id": ids,
         "kind": "junction",
-        "elev_m": np.fmin(levels[source], beyond),
+        "elev_m": np.where(
+            is_kind(nodes, "junction")[source], levels[source], np.fmin(levels[source], beyond)
+        ),
         "serves": 0.0,
     }
     joins = {

@@ -13,7 +13,7 @@ from ...columns import Array, numbers, stacked, texts, with_shapes
 from ...geometry import line_ends, point_xy, straight_lines, with_ends
 from ...i18n import _
 from ...problems import Log
-from ...questions import Doubt, settle
+from ...questions import Doubt, Replies, plain, reply_to, settle
 from ..model import Network, is_kind, link_ends
 from ..topology import pieces, supplied
 from .completion import turned
@@ -181,6 +181,11 @@ def elevations_at(draft: Draft, sites: Array, levels: Array) -> Array:
     elevation = numbers(draft.nodes, "elev_m")
     elevation[sites] = np.where(np.isnan(elevation[sites]), levels, elevation[sites])
     missing = np.isin(np.arange(len(elevation)), sites) & np.isnan(elevation)
+    is_junction = is_kind(draft.nodes, "junction")
+    if (is_junction & draft.made).sum() > len(sites) and np.isnan(
+        elevation[is_junction & ~draft.made]
+    ).all():
+        return elevation  # the ground is yet to come, and a tower's floor is not it
     lengths = numbers(draft.links, "length_m", 1)
     ground = np.where(is_kind(draft.nodes, "reservoir"), np.nan, elevation)
     for level in (ground, elevation):  # a reservoir's level is seldom that of the ground
@@ -204,16 +209,21 @@ def _lifts_backwards(network: Network, pumps: Array) -> Array:
     return np.asarray(pumps & (lowest[piece[ends[:, 0]]] > highest[piece[ends[:, 1]]]))
 
 
-def turn_devices(network: Network, ids: list[str], log: Log) -> Network:
+def turn_devices(network: Network, ids: list[str], replies: Replies, log: Log) -> Network:
     """Turn the inserted devices that face the only side water can come from, and the pumps that
     face downhill. One whose outlet is named stays as it is."""
     links, ends = network.links, link_ends(network)
     turnable = np.asarray(links["id"].isin(ids)) & (texts(links, "_outlet") == "")
     is_one_way = is_kind(links, "pipe") & np.asarray(links["id"].isin(ids))
+    said = np.full(len(links), "", dtype=object)
+    for row in np.flatnonzero(links["id"].isin(ids)) if replies.values else ():
+        said[row] = plain(reply_to(replies, ["direction"], links["id"].iloc[row]) or "")
+    turnable &= said == ""
     backward = _lifts_backwards(network, turnable & is_kind(links, "pump"))
     text = _("Turned against the drawn direction of its pipe, to lift from the lower water.")
     log.each("warning", "device-turned", links[backward], text, _("Check that it is right."))
-    network, turnable = replace(network, links=turned(links, backward)), turnable & ~backward
+    network = replace(network, links=turned(links, backward | (said == "reverse")))
+    turnable &= ~backward
     statuses = np.where(is_one_way, "cv", "active")
     while True:
         links, ends = network.links, link_ends(network)

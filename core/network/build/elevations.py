@@ -15,6 +15,7 @@ from ...geometry import line_ends
 from ...i18n import _
 from ...problems import Log
 from ..audit import ELEVATIONS_M
+from ..marks import without_mark
 from ..model import Network, is_kind, is_schematic, link_ends
 from ..topology import graph, joined_to
 from .connect import nearest
@@ -41,7 +42,7 @@ def sample_grid(read: CellReader, shape: tuple[int, int], row: Array, column: Ar
     )
     values = read(*cells).reshape(-1, 4)
     values[np.abs(values) >= 9_000_000] = np.nan  # no-data marks that the file does not declare
-    values[np.isin(values, (-9999, -32768, -32767))] = np.nan
+    values[np.isin(values, (-99, -999, -9999, -32768, -32767))] = np.nan
     has_data = ~np.isnan(values) & (weights >= weights.max(axis=1, keepdims=True, initial=0))
     weights[np.isnan(values)] = 0
     total = np.where(has_data.any(axis=1), weights.sum(axis=1), np.nan)
@@ -120,4 +121,4 @@ def with_elevations(
         log.each(
             "warning", "no-elevation", nodes[wanted & ~given & where], text, cure, field="elev_m"
         )
-    return replace(network, nodes=nodes.assign(elev_m=new))
+    return replace(network, nodes=without_mark(nodes.assign(elev_m=new), given, "elev_m"))

@@ -26,8 +26,7 @@ def is_isolation(devices: pd.DataFrame) -> Array:
 
 def is_idle(devices: pd.DataFrame) -> Array:
     """Which change nothing as they stand, so that a doubt about their place does not matter."""
-    is_open = is_isolation(devices) & (texts(devices, "status") != "closed")
-    return np.asarray(is_open | (numbers(devices, "active", 1) == 0))
+    return np.asarray(is_isolation(devices) & (texts(devices, "status") != "closed"))
 
 
 def _on_pipes(draft: Draft, xy: Array) -> tuple[Array, Array, Array, Array]:

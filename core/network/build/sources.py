@@ -9,7 +9,7 @@ from ...columns import Array, fresh_ids, numbers, stacked, texts, with_columns, 
 from ...geometry import point_xy, points_at
 from ...i18n import _
 from ...problems import listed
-from ...questions import Doubt, settle
+from ...questions import Doubt, names_for, plain, reply_to, settle
 from ..model import is_kind
 from .completion import SHORT_PIPE_M
 from .draft import TOUCH_M, Draft
@@ -35,7 +35,7 @@ def join_sources(draft: Draft) -> Array:
         has_outline[:] = False
         is_source[:] = False  # a table that joins everything is never overruled
     gaps = {
-        row: _join(draft, row, _REACH_M)
+        row: _join(draft, row, _reach_m(draft, row))
         for row in np.flatnonzero(is_source & (has_outline | ~is_joined))
     }
     sources = np.flatnonzero(is_source)
@@ -54,6 +54,14 @@ def join_sources(draft: Draft) -> Array:
             _("Check on the map that those are their pipes."),
         )
     return np.arange(first, len(draft.nodes))
+
+
+def _reach_m(draft: Draft, source: int) -> float:
+    """How far a source may stand from its pipe: farther, if the user says to join it."""
+    role, name = f"{draft.nodes['kind'].iloc[source]}s", draft.nodes["id"].iloc[source]
+    said = (reply_to(draft.replies, names_for(role, "geometry"), word) for word in (name, "apart"))
+    is_wanted = plain(next(filter(None, said), "")) == "nearest"
+    return _FARTHEST_M if is_wanted else max(_REACH_M, draft.reach_m)
 
 
 def _ask_to_join(draft: Draft, sources: Array) -> dict[int, float]:

@@ -11,6 +11,7 @@ from ...i18n import _
 from ...network import schema
 from ...network.model import Network, is_kind
 from ...problems import Problem, digest
+from ...questions import ASSUMED, assumptions_in
 from ...styles.layers import layers_of
 from ..note import Block, Facts, Grid, Note, Text, layer_grid
 from ..picture import map_figure
@@ -41,7 +42,7 @@ def network_chapters(
     network, of_nodes = result.network, schema.LAYERS["nodes"]
     nodes, links = network.nodes, network.links
     told = list(problems)
-    warnings = digest(one for one in told if one.severity == "warning")
+    warnings = digest(one for one in told if one.severity == "warning" and one.code != ASSUMED)
     read = digest(one for one in told if one.severity in ("note", "repair"))
     first = caveats(network, result.problems)
     overview: list[Block] = [
@@ -52,6 +53,7 @@ def network_chapters(
     ]
     stated = list(settings_lines(network.options))
     assumed: list[Block] = [
+        *(Text(line, "alert") for line in digest(assumptions_in(told))),
         Text(_("The network is solved with EPANET 2.2.")),
         *map(Text, stated),
         Facts(_("Limits and settings"), given.rows),

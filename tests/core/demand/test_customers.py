@@ -83,6 +83,11 @@ AT_B, AT_C = (1005, -5), (1005, 505)
         ({"Conso (m3/an)": [31536, 63072]}, {}, {}, (1, 2)),
         ({"volume": [86.4, 172.8]}, {"units": {"customers.demand_ls": "m3/d"}}, {}, (1, 2)),
         ({"volume": [10, 30]}, {}, {"total_ls": 8}, (2, 6)),
+        ({"conso_annuelle_m3": [31536, 63072]}, {}, {}, (1, 2)),
+        ({"kl_month": [2628, 5256]}, {}, {}, (1, 2)),
+        ({"demand": [1, 2], "etat": ["Résilié", "Actif"]}, {}, {}, (0, 2)),
+        ({"demand": [9, 2], "type": ["Bulk meter", "home"]}, {"assume": True}, {}, (0, 2)),
+        ({"category": ["a", "b"]}, {"values": {"category:a": "1 L/s"}}, {"total_ls": 3}, (1, 2)),
         ({"habitants": [576, 1152]}, {}, {}, (1, 2)),
         ({"demand": [1, None], "persons": [None, 1152]}, {}, {}, (1, 2)),
         ({}, {}, {"total_ls": 3}, (1.5, 1.5)),
@@ -226,3 +231,19 @@ def test_a_barrier_that_ends_in_the_town_is_pointed_out():
     assert "barrier" in codes(result.problems)
     assert sum(demands(result).values()) == pytest.approx(7)
     assert pressures(result)["C"] > 0
+
+
+def test_a_shut_off_closes_no_air_valve_and_takes_the_users_pipe_id():
+    valves = points(
+        (300, 0),
+        (700, 0),
+        (1000, 100),
+        identifiant=["V1", "V2", "V3"],
+        type=["Gate", "Ventouse", "Gate"],
+    )
+    given = layers(pipes=pipes(3), valves=valves)
+    for shutoffs in (valves, None):
+        found = tools.isolate_pipe(**given, shutoffs=shutoffs, pipe="P3")
+        assert any(line.endswith("close: V3.") for line in found.summary)
+        found = tools.isolate_pipe(**given, shutoffs=shutoffs, pipe="P2")
+        assert any(line.endswith("close: V1.") for line in found.summary)

@@ -31,6 +31,10 @@ def last(value, others):
         {"status": ["open"] * 4, "LifecycleStatus": last("Abandoned", "In Service")},
         {"status": last("Proposed", "Active")},
         {"planned": last(1, 0)},
+        {"IN_USE": last("N", "Y")},
+        {"ISOLATED": last("Y", "N")},
+        {"BUILT": last("no", "yes")},
+        {"position": ["O", "O", "O", "F"]},
         {"active": last(0, 1)},
         {"fk_status": last(1306, 1301)},
         {"state": last(2, 1), "epa_type": ["PIPE"] * 4},
@@ -53,6 +57,11 @@ def test_a_pipe_that_passes_no_water_is_read(columns):
         ({"status": last("closed for works", "open")}, "pipes.status:closed for works"),
         ({"remark": last("abandoned", "laid 1990")}, "pipes.remark:abandoned"),
         ({"status": ["open"] * 4, "position": last("closed", None)}, "pipes.position:closed"),
+        ({"status": last("Not open", "open")}, "pipes.status:Not open"),
+        ({"note": last("vanne fermée en permanence", "RAS")}, "pipes.note:~closed"),
+        ({"note": last("extension prévue 2027", None)}, "pipes.note:~planned"),
+        ({"Layer": last("WATER_ABANDONED", "WATER")}, "pipes.Layer:~abandoned"),
+        ({"DATE_ABAND": last("2015-03-01", None)}, "pipes.DATE_ABAND:*"),
         ({"lifecyclestatus": [8, 8, 16, 32]}, "pipes.lifecyclestatus:32"),
     ],
     ids=str,
@@ -82,15 +91,15 @@ def test_an_answer_that_is_no_meaning_is_refused():
         solve({"values": {"status:k": "banana"}}, pipes=pipes(status=last("k", "open")))
 
 
-@pytest.mark.parametrize(
-    "columns", [{"note": last("valve closed since 2019", None)}, {"op_status2": last("b", "a")}]
-)
-def test_an_unread_column_that_may_matter_is_named(columns):
-    told = [
-        str(one) for one in solve(pipes=pipes(**columns)).problems if one.code == "unread-column"
-    ]
-    assert len(told) == 1
-    assert next(iter(columns)) in told[0]
+def test_an_unread_column_that_may_matter_is_named():
+    (told,) = (
+        p for p in solve(pipes=pipes(status2=last("b", "a"))).problems if p.severity == "warning"
+    )
+    assert (told.code, "status2" in told.text) == ("unread-column", True)
+
+
+def test_a_remark_that_denies_it_shuts_nothing():
+    assert at_c({"assume": True}, pipes=pipes(note=last("to be abandoned", None))) == at_c()
 
 
 def test_a_column_of_conditions_is_no_status():
@@ -104,6 +113,7 @@ def test_a_column_of_conditions_is_no_status():
         {"CURROPEN": [0], "NORMALLYOPEN": [1]},
         {"status": ["Closed"]},
         {"opening": [0]},
+        {"PCT_CLOSED": [100]},
     ],
     ids=str,
 )
@@ -148,6 +158,10 @@ def behind_valve(options=None, **columns):
             {"values": {"status:open": "open"}},
             40 - LOSSES_M[0] / 2,
         ),
+        ({"setting": [40], "UOM": ["psi"]}, {}, 28.12),
+        ({"SET_PSI": [40]}, {}, 28.12),
+        ({"setting": [25], "type": ["Gate"], "function": ["PRV"]}, {}, 25),
+        ({"setting": [25], "type": ["Gate"]}, {"assume": True}, 25),
         ({"setting": [25], "type": [None]}, {"assume": True}, 25),
     ],
     ids=str,
@@ -200,3 +214,76 @@ def test_planned_works_are_stored_and_can_be_switched_on(tmp_path):
     assert by_id(frames["links"], "active") == {"P1": 1, "P2": 1, "P3": 1, "P4": 0}
     built = seguia.read_network(nodes=frames["nodes"], pipes=frames["links"].assign(active=1))
     assert pressures(seguia.analyse_network(built))["C"] == pytest.approx(at_c(), abs=1e-6)
+
+
+def test_a_motors_power_does_not_stand_for_the_pump():
+    given = {"pipes": pipes(3), "pumps": points(ON_P1, flow_ls=[7], head_m=[30], power_kw=[15])}
+    assert "pumps.power_kw:rated" in questions(**given)
+    assert at_c({"assume": True}, **given) == pytest.approx(BRANCHED_M + 30, abs=0.02)
+
+
+def test_a_setting_in_the_wrong_kind_of_unit_is_asked_about():
+    assert "valves.setting:unsuited" in questions(
+        valves=points(ON_P1, type=["PRV"], setting=["3 L/s"])
+    )
+
+
+def test_a_valve_named_for_a_type_is_asked_about():
+    assert "valves.valve_type:~prv" in questions(
+        valves=points(ON_P1, id=["7"], name=["High St PRV"])
+    )
+
+
+@pytest.mark.parametrize("status", ["Proposed", "Abandoned"])
+def test_a_valve_that_is_not_there_leaves_its_pipe_whole(status):
+    valve = points(ON_P1, type=["PRV"], setting=[15], status=[status])
+    assert at_c({"assume": True}, pipes=pipes(3), valves=valve) == BRANCHED
+
+
+def test_two_reducing_valves_at_one_place_work_in_parallel():
+    valves = points(ON_P1, ON_P1, type=["PRV"] * 2, setting=[25, 22], elevation=[20, 20])
+    expected = 45 - LOSSES_M[0] / 2 - LOSSES_M[1:].sum() - 25
+    assert at_c({"assume": True}, pipes=pipes(3), valves=valves) == pytest.approx(
+        expected, abs=0.03
+    )
+
+
+def test_a_reducing_valve_that_faces_the_wrong_way_is_pointed_out_and_can_be_turned():
+    mains = pipes()
+    mains.loc[3, "geometry"] = mains.geometry[3].reverse()
+    given = {
+        "pipes": mains,
+        "valves": points(ON_P4, name=["V"], type=["PRV"], setting=[25], elevation=[20]),
+    }
+    assert "device-turned" in codes(solve(**given).problems, "warning")
+    assert flows(solve({"values": {"direction:V": "reverse"}}, **given))["V"] > 1
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"nodes": nodes(demand=[7.2, 7.2, 10.8], units=["m3/h"] * 3)},
+        {"nodes": nodes(demand=None, **{"Demand (ML/d)": [0.1728, 0.1728, 0.2592]})},
+        {"pipes": pipes(3, diameter=[100, 8, 60], DIAM_UNIT=["mm", "cm", "mm"])},
+        {"pipes": pipes(3, diameter=["100/114", "80/90", "60/70"])},
+        {"reservoirs": points((0, 0), elevation=[30], TWL=[60])},
+    ],
+)
+def test_a_unit_or_a_level_is_obeyed_wherever_it_is_stated(given):
+    assert at_c(**{"pipes": pipes(3)} | given) == BRANCHED
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"reservoirs": points((0, 0), altitude=[30], hauteur=[30])},
+        {
+            "reservoirs": None,
+            "tanks": points((0, 0), elevation=[30], tower_height=[26], init_level=[4]),
+        },
+    ],
+)
+def test_a_towers_height_is_asked_about(given):
+    (key,) = questions(**given)
+    assert key.endswith(".tower_m:tower")
+    assert at_c({"assume": True}, pipes=pipes(3), **given) == BRANCHED

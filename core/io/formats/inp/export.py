@@ -11,6 +11,7 @@ from ....columns import Array, texts
 from ....i18n import _
 from ....network.activity import without_inactive, without_their_rows
 from ....network.checks import check_solvable
+from ....network.marks import titled
 from ....network.mentions import frames, in_controls, mentions, renamed, with_frames
 from ....network.model import Network, is_kind, link_ends
 from ....network.patterns import complete_patterns
@@ -40,7 +41,7 @@ def exported_text(network: Network, log: Log) -> str:
     for name in ("nodes", "links", "patterns", "curves"):
         if name in frames(network):
             new_ids[name] = _allowed_ids(name, texts(frames(network)[name], "id"), log)
-    return inp_text(renamed(network, new_ids), for_engine=False)
+    return inp_text(titled(renamed(network, new_ids)), for_engine=False)
 
 
 def write_inp(network: Network, path: Path, log: Log) -> None:
