@@ -121,7 +121,7 @@ class Frontage:
         self._first = np.searchsorted(self._link, self._link)
         self._last = np.searchsorted(self._link, self._link, side="right") - 1
         at_points = self._demands * numbers(nodes, "point_pct", 0).clip(0, 100) / 100
-        self._spread = 1 - numbers(nodes, "point_pct", 0).clip(0, 100) / 100
+        self._spread: Array = 1 - numbers(nodes, "point_pct", 0).clip(0, 100) / 100
         self._tied = None
         if (ties := ties_of(flat)) is not None:
             self._tied = _Tied(flat, ties, parts, fed)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from osgeo import gdal, osr
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 import seguia
@@ -15,7 +14,6 @@ from seguia import tools
 from seguia.cli import main
 
 from support import (
-    ORIGIN,
     PUBLIC,
     by_id,
     codes,
@@ -26,30 +24,9 @@ from support import (
     pressures,
     refused,
 )
-from support.utility import BRANCHED_M, layers, nodes, pipes
+from support.utility import BRANCHED_M, ground, layers, nodes, pipes, raster
 
 NAROK = PUBLIC / "gis" / "narok"
-
-
-def ground(x, _y):
-    return 120 - 0.02 * x
-
-
-def raster(path, void=None, unit=1.0):
-    x, y = np.meshgrid(np.arange(-95, 1200, 10.0), np.arange(595, -100, -10.0))
-    cells = ground(x, y) / unit
-    if void:
-        cells[np.hypot(x - void[0], y - void[1]) < 30] = 0
-    made = gdal.GetDriverByName("GTiff").Create(
-        str(path), x.shape[1], x.shape[0], 1, gdal.GDT_Float64
-    )
-    crs = osr.SpatialReference()
-    crs.ImportFromEPSG(32631)
-    made.SetProjection(crs.ExportToWkt())
-    made.SetGeoTransform((ORIGIN[0] - 100, 10, 0, ORIGIN[1] + 600, 0, -10))
-    made.GetRasterBand(1).WriteRaster(0, 0, *x.shape[::-1], cells.tobytes())
-    del made
-    return path
 
 
 @pytest.fixture

@@ -2,11 +2,12 @@
 
 import numpy as np
 import shapely
+from osgeo import gdal, osr
 
 import seguia
 from seguia.core.problems import Question
 
-from support import hazen_williams_m, layer, points, pressures
+from support import ORIGIN, hazen_williams_m, layer, points, pressures
 
 PATHS = (
     [(0, 0), (500, 0)],
@@ -41,6 +42,27 @@ def layers(**others):
         "nodes": nodes(),
         "reservoirs": points((0, 0), name=["R"], head=[60.0]),
     } | others
+
+
+def ground(x, _y):
+    return 120 - 0.02 * x
+
+
+def raster(path, void=None, unit=1.0):
+    x, y = np.meshgrid(np.arange(-95, 1200, 10.0), np.arange(595, -100, -10.0))
+    cells = ground(x, y) / unit
+    if void:
+        cells[np.hypot(x - void[0], y - void[1]) < 30] = 0
+    made = gdal.GetDriverByName("GTiff").Create(
+        str(path), x.shape[1], x.shape[0], 1, gdal.GDT_Float64
+    )
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(32631)
+    made.SetProjection(crs.ExportToWkt())
+    made.SetGeoTransform((ORIGIN[0] - 100, 10, 0, ORIGIN[1] + 600, 0, -10))
+    made.GetRasterBand(1).WriteRaster(0, 0, *x.shape[::-1], cells.tobytes())
+    del made
+    return path
 
 
 def solve(options=None, demand=None, **others):
