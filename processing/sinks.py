@@ -148,12 +148,12 @@ class Sinks(Outputs):
         return reference
 
     def _given(self, key: str, layer: Layer) -> dict[str, Any]:
-        """The parameters for a sink. An empty temporary layer of warnings or of assumptions is
-        made, not opened."""
+        """The parameters for a sink. An empty temporary layer of warnings, assumptions or
+        customers is made, not opened."""
         name = self.names[key]
         target = self._target(self._parameters[name])
         if (
-            key in ("warnings", "assumptions")
+            key in ("warnings", "assumptions", "customers")
             and not len(layer.rows)
             and target.startswith(_TEMPORARY)
         ):

@@ -95,17 +95,17 @@ def test_every_fault_is_reported_in_one_go_and_nothing_is_written(tmp_path, caps
     assert main(["run", *arguments, "--out", str(tmp_path / "out.gpkg")]) == 1
     said = capsys.readouterr().err
     for words in (
-        "nodes.gpkg, feature A, field elev_m: It has no elevation. Fill it in",
-        "pipes.gpkg, feature A-B, field diam_mm: It has no diameter. Fill it in",
-        "pipes.gpkg, feature B-C, field id: Another feature, in pipes.gpkg, has the same id.",
+        "nodes.gpkg, feature A, field elev_m: It has no elevation. Proposed: interpolate",
+        "pipes.gpkg, feature A-B, field diam_mm: It has no diameter. Proposed: that of its",
+        "pipes.gpkg, feature B-C_2, field id: Another feature has the same id, B-C.",
         "pipes.gpkg, feature A-D, field to_node: It names node Nowhere, which does not exist. "
-        "The line is at D; correct",
+        "The line is at D. Proposed: follow",
         "The network has no source",
         "zones.gpkg: The layer holds lines, where polygons are needed.",
         "facilities.gpkg: The layer has no features.",
     ):
         assert words in said
-    assert said.count("Error:") == 7
+    assert (said.count("Error:"), said.count("Question:")) == (2, 5)
     assert set(tmp_path.iterdir()) == before
 
 

@@ -17,7 +17,7 @@ from ..i18n import _
 from ..network import schema
 from ..network.activity import whole_layer
 from ..network.marks import is_draft
-from ..network.model import Network, is_kind, is_schematic
+from ..network.model import Network, blank, is_kind, is_schematic
 from ..network.tool_schema import TOOL_LAYERS
 from ..problems import Problem
 from ..questions import assumptions_in, by_feature
@@ -114,6 +114,13 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
     if repairs := [problem for problem in problems if problem.severity == "repair"]:
         layers["repairs"] = problem_layer("repairs", repairs, network)
     return layers
+
+
+def no_customers(network: Network) -> Layer:
+    """The empty layer of a network whose demand does not come from customers."""
+    columns = {name: blank(field, 0) for name, field in schema.CUSTOMERS.items()}
+    rows = gpd.GeoDataFrame(columns, geometry=[], crs=network.nodes.crs)
+    return Layer("customers", rows, themes.customers(None), usual_length_m(network))
 
 
 def as_draft(title: str) -> str:

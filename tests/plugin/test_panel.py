@@ -115,9 +115,8 @@ def test_an_error_empties_the_map_and_is_listed(town):
     pipes.startEditing()
     pipes.changeAttributeValue(3, pipes.fields().indexOf("D"), None)
     town.click("run")
-    assert "feature P-4, field D: It has no diameter" in branches(town)["Errors (1)"].child(0).text(
-        0
-    )
+    asked = branches(town)["Questions: double-click to answer (1)"].child(0)
+    assert "feature P-4, field D: It has no diameter" in asked.text(0)
     assert town.result("nodes").featureCount() == 0
     pipes.rollBack()
 

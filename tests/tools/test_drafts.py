@@ -61,7 +61,8 @@ def test_a_new_answer_wins_over_the_studys_however_it_is_spelled(tmp_path):
 
 
 def test_a_draft_stays_one_through_an_inp_file(town, tmp_path):
-    tools.export_inp(**town, assume=True, output=tmp_path / "a.inp")
+    tools.analyse_network(**town, assume=True, output=tmp_path / "a.gpkg")
+    tools.export_inp(tmp_path / "a.gpkg", output=tmp_path / "a.inp")
     assert tools.analyse_network(tmp_path / "a.inp").summary[0].startswith("DRAFT")
 
 

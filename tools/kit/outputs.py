@@ -20,7 +20,7 @@ from ...core.network.study import Study
 from ...core.problems import Log
 from ...core.progress import Progress, part
 from ...core.result import as_result
-from ...core.styles.layers import Layer, layers_of, problem_layer
+from ...core.styles.layers import Layer, layers_of, no_customers, problem_layer
 from .declaration import Results
 
 DRIVERS = {
@@ -81,6 +81,8 @@ class Outputs:
         self.result, layers, written = result, layers_of(result), {}
         if self.wants("repairs") and "repairs" not in layers:
             layers["repairs"] = problem_layer("repairs", [], result.network)
+        if self.wants("customers") and "customers" not in {*layers, *more}:
+            layers["customers"] = no_customers(result.network)
         with ExitStack() as staging:
             for key in ("geopackage", "series"):
                 if key in self.files:

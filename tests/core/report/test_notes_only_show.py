@@ -9,7 +9,7 @@ from support import ROOT
 NOTES = sorted((ROOT / "core" / "report" / "notes").glob("*.py"))
 ENGINEERING = {"demand", "design", "hydraulics", "operations", "problems", "units"}
 FOR_SHOWING = {"digest", "outline", "polygons_only", "settings_lines", "gauge_names"}
-FOR_SHOWING |= {"worded", "CRITERIA", "WORKS"}
+FOR_SHOWING |= {"worded", "listed", "CRITERIA", "WORKS"}
 """The names of those parts that only word or draw something."""
 TELLING = {"warn", "each", "error", "note", "raise_errors"}
 REFUSING = {"Log", "DataError", "refusal"}

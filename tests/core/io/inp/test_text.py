@@ -370,7 +370,8 @@ def test_damaged_text_gives_a_result_or_a_clear_error(seed):
             result = seguia.analyse_network(
                 network.with_options(duration_h=min(network.options.duration_h, 8))
             )
-            outcomes.add(result.summary()[0][:5])
+            said = (line for line in result.summary() if not line.startswith("DOUBTFUL"))
+            outcomes.add(next(said)[:5])
         except seguia.DataError as error:
             assert all(problem.text and problem.code != "engine" for problem in error.problems), (
                 str(error)
