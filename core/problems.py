@@ -127,21 +127,29 @@ def _routine_line(repairs: Sequence[Problem]) -> str:
     return _("Routine repairs ({counts}).").format(counts=_("; ").join(told))
 
 
+def by_kind(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """The problems that are alike, together, what matters most first."""
+    kinds: dict[tuple[Severity, str, str, str], list[Problem]] = defaultdict(list)
+    for problem in problems:
+        layer = problem.layer if problem.feature else ""
+        if isinstance(problem, Question):
+            layer = problem.key
+        kinds[problem.severity, problem.code, layer, problem.field].append(problem)
+    return sorted(kinds.values(), key=lambda alike: _rank(alike[0]))
+
+
 def digest(problems: Iterable[Problem], shown: int = 0) -> list[str]:
     """Lines for a log, what matters most first: the first few problems of each kind, and a count
     of the rest. Unless `shown` says how many are wanted, many routine repairs are one line."""
     problems = list(problems)
     routine = [one for one in problems if one.severity == "repair" and one.code in _ROUTINE]
     is_folded = not shown and len(routine) > _MANY
-    kinds: dict[tuple[Severity, str, str, str], list[Problem]] = defaultdict(list)
-    for problem in problems:
-        layer = problem.layer if problem.feature else ""
-        if isinstance(problem, Question):
-            layer = problem.key
-        if not (is_folded and problem.severity == "repair" and problem.code in _ROUTINE):
-            kinds[problem.severity, problem.code, layer, problem.field].append(problem)
     lines: list[str] = []
-    for alike in sorted(kinds.values(), key=lambda alike: _rank(alike[0])):
+    for alike in by_kind(
+        one
+        for one in problems
+        if not (is_folded and one.severity == "repair" and one.code in _ROUTINE)
+    ):
         is_long = alike[0].code == "note" and len(alike) > _MANY and not shown
         lines += _by_layer(alike) if is_long else _lines_of(alike, shown)
     if is_folded:

@@ -4,21 +4,48 @@ import html
 
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtCore import QModelIndex, QSize, Qt
+from qgis.PyQt.QtGui import QResizeEvent
+from qgis.PyQt.QtWidgets import (
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from ..core.i18n import _
 from ..core.io.recognise.meanings import meaning_in_words
-from ..core.problems import Question
-from ..core.report.problem_list import findings
+from ..core.problems import Problem, Question, by_kind
+from ..core.report.problem_list import MOST, findings
 from ..core.styles.layers import layers_of
 from .question_dialog import QuestionDialog, asked
 from .session import Session
 
 _PLACE = Qt.ItemDataRole.UserRole
 _QUESTION, _ANSWER = _PLACE + 2, _PLACE + 3
+_MARGIN = 5
+_UNFOLDED = 3
+"""Seguia's choice: the most problems of one kind that are all in sight."""
 _PIPES_ACROSS = 8
 """Seguia's choice: the width, in usual pipes, of a view that shows a finding's surroundings."""
+
+
+def _more(count: int) -> str:
+    return _("… and {count} more like this.").format(count=count)
+
+
+class _Wrapping(QStyledItemDelegate):
+    """Gives a row the height of its wrapped text, which a tree does not do by itself."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        tree, depth, above = self.parent(), 1, index.parent()
+        while above.isValid():
+            depth, above = depth + 1, above.parent()
+        width = tree.viewport().width() - depth * tree.indentation() - 2 * _MARGIN
+        wrapped = option.fontMetrics.boundingRect(
+            0, 0, width, 0, Qt.TextFlag.TextWordWrap, index.data()
+        )
+        return QSize(width, wrapped.height() + _MARGIN)
 
 
 class FindingsList(QTreeWidget):
@@ -31,6 +58,8 @@ class FindingsList(QTreeWidget):
         self._questions: list[Question] = []
         self.setHeaderHidden(True)
         self.setWordWrap(True)
+        self.setItemDelegate(_Wrapping(self))
+        self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setIndentation(14)
         self.itemClicked.connect(self._zoom)
@@ -55,26 +84,41 @@ class FindingsList(QTreeWidget):
         for heading, (count, problems) in found.items():
             group = QTreeWidgetItem(self, [f"{heading} ({count})"])
             group.setData(0, _PLACE + 1, heading)
-            for problem in problems:
-                text = (
-                    str(problem)
-                    if problem.layer or not problem.feature
-                    else _("{place}: {message}").format(place=problem.feature, message=problem.text)
-                )
-                item = QTreeWidgetItem(group, [text])
-                item.setToolTip(0, f"<p>{html.escape(text)}</p>")
-                item.setData(0, _PLACE, problem.point)
-                if isinstance(problem, Question) and problem.choices:
-                    item.setText(0, asked(problem))
-                    item.setToolTip(0, f"<p>{html.escape(asked(problem))}</p>")
-                    item.setData(0, _QUESTION, len(self._questions))
-                    self._questions.append(problem)
+            for alike in by_kind(problems):
+                self._list(group, alike)
             if count > len(problems):
-                QTreeWidgetItem(
-                    group, [_("… and {count} more like this.").format(count=count - len(problems))]
-                )
+                QTreeWidgetItem(group, [_more(count - len(problems))])
             group.setExpanded(heading in expanded or result is None)
         self._list_answers()
+
+    def _list(self, group: QTreeWidgetItem, alike: list[Problem]) -> None:
+        """Many problems of one kind fold under the first, so that no other kind is out of sight."""
+        first = self._row(group, alike[0])
+        parent = first if len(alike) > _UNFOLDED and alike[0].layer else group
+        if parent is first:
+            first.setText(0, f"{first.text(0)} {_more(len(alike) - 1)}")
+        for problem in alike[1:MOST]:
+            self._row(parent, problem)
+        if len(alike) > MOST:
+            QTreeWidgetItem(parent, [_more(len(alike) - MOST)])
+
+    def _row(self, parent: QTreeWidgetItem, problem: Problem) -> QTreeWidgetItem:
+        item, text = QTreeWidgetItem(parent), str(problem)
+        if isinstance(problem, Question) and problem.choices:
+            text = asked(problem)
+            item.setData(0, _QUESTION, len(self._questions))
+            self._questions.append(problem)
+        elif problem.feature and not problem.layer:
+            text = _("{place}: {message}").format(place=problem.feature, message=problem.text)
+        item.setText(0, text)
+        item.setToolTip(0, f"<p>{html.escape(text)}</p>")
+        item.setData(0, _PLACE, problem.point)
+        return item
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.scheduleDelayedItemsLayout()
 
     def _list_answers(self) -> None:
         if answers := self._session.answers:

@@ -105,6 +105,7 @@ class Audit:
         )
         highest = np.full(len(sizes), np.nan)
         np.fmax.at(highest, piece[sources], top[sources])
+        highest[piece[sources & np.isnan(top)]] = np.nan  # that one may be the highest
         pumped = np.isin(piece, piece[self._ends[is_kind(self._links, "pump")].ravel()])
         above = is_kind(nodes, "junction") & ~pumped & (numbers(nodes, "elev_m") > highest[piece])
         log.each(

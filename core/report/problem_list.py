@@ -12,7 +12,7 @@ from ..network.model import Network
 from ..problems import Problem, Question
 
 Findings = dict[str, tuple[int, list[Problem]]]
-"""For each heading, how many there are in all, and the first of them."""
+"""For each heading, how many there are in all, and those to list."""
 
 MOST = 200
 """Seguia's choice: more findings of one kind than anyone goes through one by one."""
@@ -26,7 +26,7 @@ def findings(
 
     def of(severity: str) -> tuple[int, list[Problem]]:
         found = [problem for problem in problems if problem.severity == severity]
-        return len(found), found[:MOST]
+        return len(found), found
 
     asked = [one for one in problems if isinstance(one, Question)]
     problems = [one for one in problems if not isinstance(one, Question)]

@@ -107,3 +107,13 @@ def test_the_ground_and_the_meters_are_found_by_their_names(desk, load, tmp_path
     assert column(desk.result("customers"), "press_m") == pytest.approx(
         {"M": head - ground(500, -20)}, abs=0.02
     )
+
+
+def test_a_question_is_in_sight_whole_and_warnings_of_one_kind_are_one_row(desk, load):
+    load(**layers(pipes=pipes(status=["open", "open", "open", "ZZ"], length=[5000] * 4)))
+    desk.click("run")
+    tree = desk.dock.findings
+    asked = row(desk, "ZZ")
+    needed = tree.fontMetrics().horizontalAdvance(asked.text(0)) / tree.viewport().width()
+    assert tree.visualItemRect(asked).height() > needed * tree.fontMetrics().height() > 0
+    assert row(desk, "3 more like this").childCount() == 3

@@ -246,3 +246,24 @@ def test_ky4_disconnected_runs_with_its_pumps():
         return tools.analyse_network(**paths).result
 
     assert pressures(solved("disconnected_")) == pytest.approx(pressures(solved("")), abs=1e-3)
+
+
+def test_a_ring_of_one_pipe_is_left_out_of_an_export(tmp_path):
+    ring = layer(
+        [shapely.LineString([(500, 0), (520, -30), (480, -30), (500, 0)])],
+        name=["O"],
+        diameter=[50],
+        roughness=[130],
+    )
+    tools.export_inp(
+        **layers(pipes=pd.concat([pipes(3), ring], ignore_index=True)), output=tmp_path / "a.inp"
+    )
+    again = tools.analyse_network(tmp_path / "a.inp").result
+    assert pressures(again)["C"] == pytest.approx(BRANCHED_M, abs=0.02)
+
+
+def test_no_node_is_above_its_source_while_a_tanks_level_is_asked_for():
+    given = layers(reservoirs=points((0, 0), head=[10.0]), tanks=points((1000, 500), name=["T"]))
+    given["nodes"] = nodes()[:2]
+    seguia.read_network(**given, log=(log := seguia.Log()))
+    assert "above-source" not in codes(log)

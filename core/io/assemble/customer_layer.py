@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...columns import Array, numbers, texts
+from ...geometry import Plane, point_xy
 from ...i18n import _
 from ...network import schema
+from ...network.build.connect import nearest
 from ...network.model import Network, true_shapes
-from ...problems import Log
+from ...problems import Log, Problem, Question
 from ...questions import plain, refuse_meaning
 from ..formats.files import load
 from ..recognise import units
@@ -24,10 +26,13 @@ from .finishing import ground_of
 from .states import are_out_of_use
 from .unread import name_the_unread
 
-_VOLUME = re.compile("conso|consum|volum|billed|factur|m3")
+_VOLUME = re.compile("conso|consum|volum|billed|factur|m3|usage|[ch]cf|gal(lon)?s?$|lit(re|er|ro)s")
+_SAME_PLACE_M = 0.01
+"""Seguia's choice: a customer has not moved if it lies this near to where it was."""
 _ABOVE_THE_SHORE_M = 10.0
 """Seguia's choice: among customers this high, a level of 0 is one that was never filled in."""
-_AVERAGES = ("L/d", "m3/d", "gpd", "m3/month", "m3/quarter", "m3/yr")
+_AVERAGES: tuple[str, ...] = ("L/d", "m3/d", "gpd", "m3/month", "m3/quarter", "m3/yr")
+_AVERAGES += tuple(f"{size}/{time}" for size in ("gal", "kgal", "ccf") for time in ("month", "yr"))
 """The units of a volume that was metered, which holds no peak."""
 _LIKELY_UNITS = ((0.1, "L/s"), (3.0, "m3/d"), (40.0, "m3/month"), (np.inf, "m3/yr"))
 """Seguia's choice: the unit to propose, by the largest number that a household has in it."""
@@ -81,6 +86,8 @@ def _volumes(sheet: Sheet, *, only_proportions: bool) -> None:
         return
     typical = np.median(reading.bare) if len(reading.bare) else 0
     likely = next(unit for most, unit in _LIKELY_UNITS if typical <= most)
+    if (volume := units.volume_in(reading.match.column)) not in (None, "m3"):
+        likely = f"{volume}/month"
     sheet.rows["demand_ls"] = sheet.convert(reading, "L/s", likely)
     sheet.rows["is_average"] = sheet.origin.units["demand_ls"] in _AVERAGES
 
@@ -116,8 +123,14 @@ def _has_head_counts(sheet: Sheet) -> bool:
     return bool(sheet.candidates("population"))
 
 
+def _topic(problem: Problem) -> str:
+    if isinstance(problem, Question):
+        return problem.key
+    return problem.code if problem.severity == "warning" else problem.text
+
+
 def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
-    """Each customer's own ground level, else the raster's."""
+    """Each customer's own ground level, else the raster's, else that of an earlier run."""
     own = sheet.field(schema.CUSTOMERS["elev_m"], "m")
     levels = np.full(len(sheet), np.nan) if own is None or not np.nan_to_num(own).any() else own
     if (levels == 0).any() and np.nanmin(levels[levels != 0], initial=np.inf) > _ABOVE_THE_SHORE_M:
@@ -125,12 +138,31 @@ def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
     beside = network.study.beside.get("raster")
     raster = options.raster or (beside.source if beside else None)
     if np.isnan(levels).any() and raster is not None:
-        # What the raster leaves in doubt was told, or asked, for the nodes.
-        ground = ground_of(network, replace(options, raster=raster, assume=True), Log())(
+        ground = ground_of(network, replace(options, raster=raster), told := Log())(
             true_shapes(sheet.rows)
         )
+        # If the nodes needed the raster too, what it leaves in doubt was told for them.
+        known = set(map(_topic, sheet.log))
+        for problem in told:
+            if _topic(problem) not in known:
+                sheet.log.add(problem)
         levels = np.where(np.isnan(levels), ground, levels)
+    if np.isnan(levels).any() and (earlier := network.study.beside.get("earlier_customers")):
+        levels = np.where(np.isnan(levels), _earlier_levels(sheet, earlier.source), levels)
     return levels
+
+
+def _earlier_levels(sheet: Sheet, source: str) -> Array:
+    """The levels of the customers at the same places in the file that the network is stored in."""
+    table = load(source, "customers", ReadOptions(), Log())
+    if table is None or "elev_m" not in table.cells:
+        return np.full(len(sheet), np.nan)
+    places = table.shapes.to_numpy()
+    plane = Plane(table.shapes.crs, places)
+    same = nearest(
+        plane.xy(point_xy(places)), plane.xy(point_xy(true_shapes(sheet.rows))), _SAME_PLACE_M
+    )
+    return np.asarray(np.append(numbers(table.cells, "elev_m"), np.nan)[same])
 
 
 def read_customers(

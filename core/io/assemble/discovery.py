@@ -1,7 +1,7 @@
 """Finds a network's layers in one file or folder, by their names, fields and geometry."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import shapely
@@ -11,9 +11,10 @@ from ...columns import Array
 from ...geometry import Plane, is_drawn, line_ends, middles, points_at
 from ...i18n import _
 from ...problems import DataError, Log, listed, refusal
-from ...questions import how_to_answer, plain, refuse_meaning, reply_to
+from ...questions import how_to_answer, in_order, plain, refuse_meaning
 from ..formats import contents, files, stored
 from ..formats.contents import Entry
+from ..recognise.cells import meanings_under
 from ..recognise.values import fold
 from ..recognise.vocabulary import choices, word_in, words_in
 from ..table import ReadOptions, Table
@@ -46,13 +47,30 @@ class Found:
     raster: Path | None = None
 
 
-def says_of(title: str) -> str:
+def _says(entry: Entry) -> str:
     """What a layer's name says of all its features; empty if nothing."""
-    state = word_in(title, "status")
-    return state if state in ("planned", "abandoned", "closed") else word_in(title, "use") or ""
+    for name in (entry.title, entry.folder):
+        if (state := word_in(name, "status")) in ("planned", "abandoned", "closed"):
+            return str(state)
+    return word_in(entry.title, "use") or ""
+
+
+def _with_states(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries with what their names say. Where every pipe is planned, or in a folder called
+    "old", that is the network to study."""
+    pipes = [one for one in entries if _by_name(replace(one, folder="")) == "pipes"]
+    if all(_by_name(one) != "pipes" for one in pipes):
+        entries = [replace(one, folder="") for one in entries]
+    is_a_project = all(_says(one) == "planned" for one in pipes)
+    return [
+        one if is_a_project and _says(one) == "planned" else replace(one, says=_says(one))
+        for one in entries
+    ]
 
 
 def _by_name(entry: Entry) -> str | None:
+    if (of_folder := word_in(entry.folder, "other_layer")) in ("foreign", "doubtful"):
+        return "ignore" if of_folder == "foreign" else None
     exact = choices("layer").get(fold(entry.title))
     if exact in NETWORK_ROLES and (
         exact == "pipes" or entry.dimensions != {LINES} or exact in ("pumps", "valves")
@@ -95,7 +113,7 @@ def _whole(entry: Entry) -> Table | None:
 
 def _is_copy(entry: Entry, first: Entry) -> bool:
     """Whether most of a layer's features lie on those of another."""
-    if says_of(entry.title) or entry.dimensions != first.dimensions or not (other := _whole(first)):
+    if entry.says or entry.dimensions != first.dimensions or not (other := _whole(first)):
         return False
     if (both := _in_metres(entry, other)) is None:
         return not entry.dimensions
@@ -147,28 +165,33 @@ def _by_fields(roles: dict[Entry, str | None], given: Collection[str]) -> None:
     for entry in free:
         if pipes and roles[entry] is None and entry.dimensions <= {POINTS}:
             roles[entry] = _role_of_points(entry, pipes, lacks_nodes=lacks("nodes"))
+    for entry, role in roles.items():
+        is_fittings = role == "fittings" and "fitting" in fold(entry.title)
+        has_levels = entry.has("nodes", "elev_m") and not entry.has("nodes", "demand_ls")
+        if pipes and is_fittings and has_levels and lacks("nodes") and _is_at_ends(entry, pipes):
+            roles[entry] = "nodes"
 
 
-def _stated_role(entry: Entry, options: ReadOptions, log: Log) -> str | None:
-    stated = reply_to(options, ["layer"], entry.title)
-    if stated is not None and plain(stated) not in _ROLES:
-        refuse_meaning(stated, _ROLES, log, entry.title, "")
-        return None
-    return stated and plain(stated)
-
-
-def _entries(path: Path, options: ReadOptions, log: Log) -> list[Entry]:
-    if not contents.is_folder(path):
-        return contents.entries_of(path, options)
-    paths = list(contents.files_in(path, contents.VECTORS))
-    # A result that was written beside the layers is not one of them.
-    entries = []
-    for file in [one for one in paths if not contents.is_ours(one)] or paths:
-        try:
-            entries += contents.entries_of(file, options)
-        except DataError as error:
-            log.warn("unused-layer", error.problems[0].text, error.problems[0].cure, file.name)
-    return entries
+def _stated_roles(
+    entries: Sequence[Entry], options: ReadOptions, log: Log
+) -> dict[Entry, str | None]:
+    """The roles that the user gives, to a layer or to its folder."""
+    said: dict[str, str] = {}
+    for values in reversed(in_order(options)):
+        said |= meanings_under(values, ["layer"])
+    roles = {}
+    names = {e: [plain(n) for n in (e.name, e.title, e.folder) if n] for e in entries}
+    for entry in entries:
+        stated = next((said[name] for name in names[entry] if name in said), None)
+        if stated is not None and plain(stated) not in _ROLES:
+            refuse_meaning(stated, _ROLES, log, entry.name, "")
+            stated = None
+        roles[entry] = stated and plain(stated)
+    for name in sorted(said.keys() - {name for some in names.values() for name in some}):
+        text = _("A meaning is given for {key}, which no layer of the network has.")
+        cure = _("Use one of: {choices}.").format(choices=listed([e.name for e in entries]))
+        log.warn("mapping", text.format(key=f"layer:{name}"), cure)
+    return roles
 
 
 def _without_copies(chosen: Sequence[tuple[str, Entry]], log: Log) -> list[tuple[str, Entry]]:
@@ -180,16 +203,16 @@ def _without_copies(chosen: Sequence[tuple[str, Entry]], log: Log) -> list[tuple
         else:
             text = _("It lies on {other}, so it is taken for a copy, and left out.")
             cure = _("If it is the one to read, give it by itself.")
-            log.warn("unused-layer", text.format(other=first.title), cure, entry.title)
+            log.warn("unused-layer", text.format(other=first.name), cure, entry.name)
     return kept
 
 
 def _tell(found: Found, unused: Sequence[Entry], name: str, log: Log) -> None:
     taken = [*found.layers, *found.beside.items()]
     text = _("Layers found: {layers}.")
-    text = text.format(layers=", ".join(f"{role} = {entry.title}" for role, entry in taken))
+    text = text.format(layers=", ".join(f"{role} = {entry.name}" for role, entry in taken))
     if unused:
-        text += " " + _("Not used: {layers}.").format(layers=listed([e.title for e in unused]))
+        text += " " + _("Not used: {layers}.").format(layers=listed([e.name for e in unused]))
     log.note(text, name)
 
 
@@ -202,8 +225,8 @@ def _warn_of_unused(entries: Sequence[Entry], log: Log) -> None:
             text = _("This layer is not used, though it has diameters or demands.")
             cure = _("If it is part of the network, say what it holds.")
             role = "pipes" if LINES in entry.dimensions else "ROLE"
-            cure += f" {how_to_answer('layer', entry.title, role)}."
-            log.warn("unused-layer", text, cure, entry.title)
+            cure += f" {how_to_answer('layer', entry.name, role)}."
+            log.warn("unused-layer", text, cure, entry.name)
 
 
 def _is_census(entry: Entry) -> bool:
@@ -233,10 +256,14 @@ def find_layers(
     """The layers in a file or folder of this name, but for the roles that were `given` apart."""
     if stored_layers := _stored_layers(path, options):
         return Found([pair for pair in stored_layers.layers if pair[0] not in given])
-    entries = _entries(path, options, log)
+    entries = _with_states(
+        contents.entries_in(path, options, log)
+        if contents.is_folder(path)
+        else contents.entries_of(path, options)
+    )
     if len(entries) == 1 and isinstance(entries[0].sample, DataError):
         raise entries[0].sample
-    stated = {entry: _stated_role(entry, options, log) for entry in entries}
+    stated = _stated_roles(entries, options, log)
     roles = {entry: role or _by_name(entry) for entry, role in stated.items()}
     roles = {entry: role for entry, role in roles.items() if not entry.is_empty}
     if len(roles) == 1 and LINES in next(iter(roles)).dimensions:
@@ -248,7 +275,7 @@ def find_layers(
         titles = listed([entry.title for entry in entries]) or "-"
         raise refusal("which-layer", text.format(layers=titles), cure, name)
     ranked = sorted(
-        roles, key=lambda entry: (not stated[entry], bool(says_of(entry.title)), len(entry.title))
+        roles, key=lambda entry: (not stated[entry], bool(entry.says), len(entry.title))
     )
     chosen = [(r, e) for r in NETWORK_ROLES for e in ranked if roles[e] == r and r not in given]
     people = [e for role in ("customers", "buildings") for e in ranked if roles[e] == role]

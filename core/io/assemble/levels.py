@@ -66,6 +66,12 @@ def _settle_depths(sheet: Sheet, floor: Array) -> None:
                 rows[name] = np.where(above, depths - floor, depths)
 
 
+def _supply_pressures(sheet: Sheet, where: Array) -> Array:
+    """A supply from another network is known by its pressure; NaN where none is given."""
+    found = sheet.number(schema.Field("supply_pressure", "", sign="positive"), None, where, "bar")
+    return np.full(len(sheet), np.nan) if found is None else found
+
+
 def settle_levels(sheet: Sheet, guide: UnitGuide) -> None:
     """Give each reservoir its head and each tank its depth, from whichever the table holds."""
     rows = sheet.rows
@@ -75,6 +81,9 @@ def settle_levels(sheet: Sheet, guide: UnitGuide) -> None:
     if not sheet.is_own and not np.nan_to_num(head).any():
         head = np.full(len(rows), np.nan)  # a column of zeros waits for results
     headless = is_kind(rows, "reservoir") & np.isnan(head)
+    if sheet.role == "reservoirs" and not sheet.is_written and (headless & ~np.isnan(floor)).any():
+        head = np.where(headless, floor + _supply_pressures(sheet, headless), head)
+        headless &= np.isnan(head)
     answer = reply_to(sheet.options, names_for("reservoirs", "head_m"), "")
     if not np.isnan(level := as_number(answer or "")):
         head, headless = np.where(headless, level, head), np.zeros(len(rows), dtype=bool)

@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...columns import numbers, texts
+from ...columns import Array, numbers, texts
 from ...i18n import _
 from ...network import schema
 from ..recognise.sheet import Sheet
 from ..recognise.unit_guide import UnitGuide
 from ..recognise.values import each_distinct, fold
 
+_US_FLOW = re.compile("gp[md]|gal|mgd|cfs", re.IGNORECASE)
 _FASTEST = 2.0
 """Seguia's choice: no pump runs at twice the speed of its curve."""
 
@@ -38,6 +39,15 @@ def read_pump_habits(sheet: Sheet) -> None:
         rows["power_kw"] = np.where(types == "head", np.nan, numbers(rows, "power_kw"))
 
 
+def _duty_heads(sheet: Sheet, guide: UnitGuide, head: schema.Field, where: Array) -> Array | None:
+    """A head that states no unit is in doubt beside a flow of the other system than the levels."""
+    cells = " ".join(filter(None, sheet.words(sheet.candidates("duty_ls")[0].column)))
+    is_us = bool(_US_FLOW.search(f"{sheet.origin.units.get('duty_ls')} {cells}"))
+    if guide.level_unit == ("m" if is_us else "ft"):
+        return sheet.number(head, None, where, "ft" if is_us else "m")
+    return guide.levels(sheet, head, where)
+
+
 def read_duty_points(sheet: Sheet, guide: UnitGuide) -> None:
     """A pump with no curve may have a rated flow and head: a curve of one point. A register's
     power is the motor's, and would lift far too high."""
@@ -51,7 +61,7 @@ def read_duty_points(sheet: Sheet, guide: UnitGuide) -> None:
     flow, head = (schema.Field(name, name, sign="positive") for name in ("duty_ls", "duty_m"))
     usual = "gpm" if "gpm" in fold(sheet.candidates("duty_ls")[0].column) else None
     flows = sheet.number(flow, usual, lacking, guide.likely("flow").replace("m3/d", "m3/h"))
-    rows["_duty_ls"], rows["_duty_m"] = flows, guide.levels(sheet, head, lacking)
+    rows["_duty_ls"], rows["_duty_m"] = flows, _duty_heads(sheet, guide, head, lacking)
     both = numbers(rows, "_duty_ls") * numbers(rows, "_duty_m") * numbers(rows, "power_kw") > 0
     if both.any():
         answer = sheet.ask(

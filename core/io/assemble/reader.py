@@ -18,6 +18,7 @@ from ...network.checks import check_ids
 from ...network.model import Network
 from ...network.options import Options
 from ...network.settings import studied_options, with_settings
+from ...network.study import LayerLink
 from ...problems import Log, refusal
 from ...progress import Progress, silent
 from ..answers import studied, tell_kept
@@ -34,7 +35,7 @@ from ..recognise.unit_guide import UnitGuide
 from ..table import ReadOptions, Source, Table
 from . import attributes, shapes
 from .assembly import Assembly
-from .discovery import find_layers, says_of
+from .discovery import find_layers
 from .finishing import completed
 from .inline_tables import gather_inline
 from .parts import KINDS, Layers, divided, prefix_of
@@ -105,6 +106,7 @@ def assemble(
         }
         if found.raster and place == file:
             beside["raster"] = link_to(str(found.raster))
+        beside |= network.study.beside
         network = replace(network, study=replace(network.study, beside=beside))
         return completed(network, options, log, found.raster)
 
@@ -192,7 +194,16 @@ def _of_layers(
         network = turn_devices(network, inserted, options, log)
     check_ids(network, log)
     progress(1.0)
-    return replace(network, study=study_of(store, home, log))
+    return replace(network, study=replace(study_of(store, home, log), beside=_earlier(home)))
+
+
+def _earlier(home: Path | None) -> dict[str, LayerLink]:
+    """The customers that a stored network was written with."""
+    if home is None or not contents.is_ours(home):
+        return {}
+    with stored.opened(home) as database:
+        has_customers = "customers" in stored.contents(database)
+    return {"earlier_customers": link_to(f"{home}|layername=customers")} if has_customers else {}
 
 
 def _open(
@@ -204,7 +215,7 @@ def _open(
             layers.append((role, table))
     for role, entry in found:
         if table := load(entry.source, role.replace("structures", "nodes"), options, log):
-            layers.append((role, replace(table, says=says_of(entry.title))))
+            layers.append((role, replace(table, says=entry.says)))
     sheets = [
         Sheet(t, role, KINDS[role], options, log) for role, t in divided(layers, options, log)
     ]

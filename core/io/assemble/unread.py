@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,20 +22,34 @@ _FREE = {"use", "tag", "descr", "kind"}
 """The fields whose columns may say anything."""
 _ALARMING = ("closed", "cv", "abandoned", "planned")
 _DEVICES = ("pump", "valve", "prv", "psv", "pbv", "fcv")
-_EVERYDAY = ("off", "close", "arret", "stopped", "projet", "future", "approved", "one way")
+_EVERYDAY: tuple[str, ...] = (
+    "off",
+    "close",
+    "arret",
+    "stopped",
+    "projet",
+    "proyecto",
+    "future",
+    "approved",
+)
+_EVERYDAY += ("one way",)
 """Words that say little outside a column of status."""
 _IN_A_SENTENCE = re.compile(
     r"(?<![^\W_])(closed|fermée?|cerrad[oa]|fechad[oa]|abandon[^\W_]+|désaffectée?|hors.service"
+    r"|capped|condamnée?|anulad[oa]|decommissioned|disused|fuera.de.servicio"
     r"|out.of.service|check.valve|clapet|non.return|proposed|planned|prévue?|projetée?)(?![^\W_])",
     re.IGNORECASE,
 )
-_ENDED = re.compile("aban|retire|decomm|disus|remov|depose|desaffect")
+_ENDED = re.compile("aban|retire|decomm|disus|remov|depose|desaffect|desativ|f(echa)?(de)?baja")
 """In the name of a column that holds the date on which a link went out of use."""
 _MOST_WORDS = 2000
 """Seguia's choice: a column with more different words holds names, not choices."""
+_MOST_STATES = 8
+"""Seguia's choice: no list of states is longer."""
 _STATE = "stat(us|ut|$)|inuse|operat(ional|ive)|isolated|pos(ition)?$|^etat|estado|^state"
 _STATE += "|closed|^ferm|^open|ouvert|cerrad|abiert|fechad|abert"
-_STATE += "|abandon|lifecycle|onoff|^sens$|direction|oneway"
+_STATE += "|abandon|lifecycle|onoff|^sens$|sentido|direction|flowdir|oneway|posic"
+_IN_USE = "stat(us|ut)|inuse|^etat|estado|abandon|lifecycle|resili"
 _STEMS = {
     "pipes": {
         "status": _STATE,
@@ -53,9 +68,20 @@ _STEMS = {
         "demand_ls": "deman|conso|consum",
         "status": "closed|^ferm|abandon",
     },
-    "tanks": {"level_m": "level|niveau|nivel|depth", "elev_m": "elev|alti|^cot[ea]"},
-    "reservoirs": {"head_m": "level|niveau|nivel|head|charge|elev|^cot[ea]"},
-    "customers": {"demand_ls": "deman|conso|consum|vol|m3", "population": "^pop|hab|person"},
+    "tanks": {
+        "level_m": "level|niveau|nivel|depth",
+        "elev_m": "elev|alti|^cot[ea]",
+        "status": _IN_USE,
+    },
+    "reservoirs": {
+        "head_m": "level|niveau|nivel|head|charge|elev|^cot[ea]",
+        "status": _IN_USE,
+    },
+    "customers": {
+        "demand_ls": "deman|conso|consum|vol|m3",
+        "population": "^pop|hab|person",
+        "status": _IN_USE,
+    },
 }
 """By layer and field, what the name of a column that may hold it contains."""
 
@@ -73,8 +99,20 @@ def status_in(text: str) -> str | None:
     return meaning if meaning in ("cv", "planned") else "active"
 
 
-def _meaning_of(word: str, *, devices: bool) -> str | None:
+def _is_like_status(cells: Sequence[str]) -> bool:
+    """Whether a column's few words include one such as "existing", so that the rest are states."""
+    return len(cells) <= _MOST_STATES and any(
+        fold(word) in choices("in_use") or choices("status").get(fold(word)) in ("open", "active")
+        for word in cells
+    )
+
+
+def _meaning_of(word: str, *, devices: bool, is_status: bool) -> str | None:
     key = fold(word)
+    if is_status and key not in choices("in_use") and status_in(word) in _ALARMING:
+        return status_in(word)
+    if devices and key in choices("other_water"):
+        return "closed"
     meaning = choices("status").get(key)
     if meaning in _ALARMING and key not in map(fold, _EVERYDAY):
         return meaning
@@ -96,7 +134,8 @@ def said_elsewhere(sheet: Sheet) -> list[Array]:
         elif not is_taken and (column.dtype.kind not in "fiubM" or said):
             typed = as_texts(column)
             cells = [word for word in pd.unique(typed) if word]
-            meant = {word: _meant(sheet, name, word, typed, said) for word in cells[:_MOST_WORDS]}
+            meaning_of = partial(_meant, sheet, name, typed, said, is_status=_is_like_status(cells))
+            meant = {word: meaning_of(word) for word in cells[:_MOST_WORDS]}
             meant |= _of_sentences(sheet, name, [w for w in cells if not meant.get(w)], typed)
             if any(meant.values()):
                 sheet.take(f"status ({name})", name)
@@ -134,13 +173,15 @@ def _of_dates(sheet: Sheet, column: str) -> Array:
     return said
 
 
-def _meant(sheet: Sheet, column: str, word: str, typed: Array, said: dict[str, str]) -> str | None:
+def _meant(
+    sheet: Sheet, column: str, typed: Array, said: dict[str, str], word: str, *, is_status: bool
+) -> str | None:
     if plain(word) in said:
         key = fold(said[plain(word)])
         lists = ("status", "use", "kind", "valve_type")
         return next(filter(None, (choices(name).get(key) for name in lists)), "ignore")
     is_use = "use" in sheet.fields_of(column)
-    proposed = _meaning_of(word, devices=sheet.role == "pipes")
+    proposed = _meaning_of(word, devices=sheet.role == "pipes", is_status=is_status)
     if proposed is None or (is_use and fold(word) in choices("use")):
         return None
     if sheet.role == "valves" and proposed == "cv":
@@ -200,9 +241,12 @@ def name_the_unread(sheet: Sheet, sheets: Sequence[Sheet] = ()) -> None:
         ]
         if names:
             text = _("Not read, though the name suggests {field}: {columns}.")
+            is_of_valves = is_state and sheet.role == "nodes"
             sheet.log.warn(
                 "unread-column",
                 text.format(field=field, columns=listed(names, 4)),
-                sheet.mapping_cure(field, names[0]),
+                sheet.mapping_cure("closed", names[0], "valves")
+                if is_of_valves
+                else sheet.mapping_cure(field, names[0]),
                 sheet.table.name,
             )

@@ -9,6 +9,7 @@ from ...columns import Array, numbers, texts
 from ...i18n import _
 from ...network import schema
 from ...network.model import is_kind
+from ...questions import as_number
 from ..recognise import units
 from ..recognise.cells import UNREADABLE, Reading
 from ..recognise.meanings import meaning_in_words
@@ -92,6 +93,9 @@ def _unit_of(sheet: Sheet, reading: Reading, quantity: str, guide: UnitGuide, ba
         stated = units.spellings(quantity).get(
             fold(sheet.stated(sheet.options.units, "setting") or "")
         )
+    named = [unit for unit in match.units if unit in units.names(quantity)]
+    if stated is None and len(named) == 1 and not match.is_hint:  # setting_ft is not cut from ft3/s
+        stated = named[0]
     if stated in units.names(quantity):
         return str(stated)
     usual, likely = guide.usual("flow"), guide.likely(quantity)
@@ -208,7 +212,10 @@ def _with_regulation(sheet: Sheet, guide: UnitGuide, has_setting: Array) -> Arra
 def _shut_by_opening(sheet: Sheet, valves: Array) -> Array:
     """Which valves have an opening of 0. One that is partly open is run wide open."""
     for match in [*sheet.candidates("opening"), *sheet.candidates("closure")][:1]:
-        found = np.where(valves, sheet.parse(match)[0].values, np.nan)
+        typed = each_distinct(
+            sheet.words(match.column), lambda t: as_number(t.rstrip("% ")), np.nan
+        )
+        found = np.where(valves, typed.astype(float), np.nan)
         whole = 1 if np.nanmax(found, initial=0) <= 1 else 100
         opening = found if match.field == "opening" else whole - found
         if match.field == "opening" and not np.nan_to_num(found).any() and valves.sum() > 1:

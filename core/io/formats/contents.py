@@ -1,7 +1,8 @@
 """Lists the layers in a file, a folder or a ZIP, with a sample of each."""
 
+import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -31,6 +32,15 @@ class Entry:
     source: str
     title: str
     options: ReadOptions
+    folder: str = ""
+    """The folders that set it apart from the other layers."""
+    says: str = ""
+    """What its name says of all its features, such as "planned"."""
+
+    @property
+    def name(self) -> str:
+        """Its title, after its folders."""
+        return f"{self.folder}/{self.title}" if self.folder else self.title
 
     @cached_property
     def sample(self) -> Table | DataError:
@@ -92,4 +102,27 @@ def entries_of(path: Path, options: ReadOptions) -> list[Entry]:
     if path.suffix.lower() not in _LAYERED:
         return [Entry(str(path), path.stem, options)]
     names = [name for name in files.titles_in(path) if name not in files.BESIDE_A_LAYER]
-    return [Entry(f"{path}|layername={name}", name, options) for name in names]
+    entries = []
+    for name in names:
+        folder, _slash, title = (
+            name.rpartition("/") if path.suffix.lower() in kml.SUFFIXES else ("", "", name)
+        )
+        entries.append(Entry(f"{path}|layername={name}", title, options, folder))
+    return entries
+
+
+def entries_in(folder: Path, options: ReadOptions, log: Log) -> list[Entry]:
+    """The layers of a folder's files. A result that was written beside them is not one of them."""
+    paths = list(files_in(folder, VECTORS))
+    paths = [one for one in paths if not is_ours(one)] or paths
+    top = Path(os.path.commonpath([path.parent for path in paths] or [folder]))
+    entries = []
+    for path in paths:
+        try:
+            found = entries_of(path, options)
+        except DataError as error:
+            log.warn("unused-layer", error.problems[0].text, error.problems[0].cure, path.name)
+            continue
+        above = path.parent.relative_to(top).parts
+        entries += [replace(e, folder="/".join(filter(None, (*above, e.folder)))) for e in found]
+    return entries

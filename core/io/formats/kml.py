@@ -1,6 +1,7 @@
 """KML and KMZ files. GDAL's builds differ on the attributes that they read, so it is not used."""
 
 import html
+import os
 import re
 import zipfile
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ _CELLS = re.compile(r"<t[dh][^>]*>([^<]*)</t[dh]>\s*<td[^>]*>([^<]*)</td>\s*</tr
 """A row of the table in which ArcGIS puts the attributes."""
 _PAIR = re.compile(r"^\s*([^\W\d][\w ()/°³-]{0,30}?)\s*[:=]\s*(\S.*?)\s*$", re.MULTILINE)
 """A line such as "Diameter: 110", as people type them in a description."""
+_SIZE = re.compile(r"\d+ ?mm\b|(?:\bDN|Ø) ?\d+", re.IGNORECASE)
 
 
 def _document(path: Path) -> ET.Element:
@@ -70,22 +72,34 @@ def _attributes(placemark: ET.Element) -> dict[str, str | None]:
     return {name: (value or "").strip() or None for name, value in found.items() if name}
 
 
-def _placemarks(folder: ET.Element, title: str) -> Iterator[tuple[str, ET.Element]]:
+def _placemarks(
+    folder: ET.Element, path: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], ET.Element]]:
     for child in folder:
         if child.tag == "Placemark":
-            yield title, child
+            yield path, child
         elif child.tag in ("Folder", "Document"):
-            yield from _placemarks(child, (child.findtext("name") or title).strip())
+            name = (child.findtext("name") or "").strip().replace("/", " ")
+            yield from _placemarks(child, (*path, name) if name else path)
+
+
+def _cells(marks: list[ET.Element], title: str) -> pd.DataFrame:
+    """A folder named like "Pipes 200 mm" gives their diameter."""
+    cells = pd.DataFrame(list(map(_attributes, marks)), dtype=object).dropna(axis=1, how="all")
+    size = _SIZE.search(title.rpartition("/")[2])
+    return cells.assign(diameter=size[0]) if size and "diameter" not in cells else cells
 
 
 def read_kml(path: Path) -> dict[str, gpd.GeoDataFrame]:
-    """A layer for each folder, with every cell as text."""
+    """A layer for each folder, named by the folders that set it apart, with every cell as text."""
+    marks = list(_placemarks(_document(path), (path.stem,)))
+    shared = len(os.path.commonprefix([names for names, _mark in marks]))
     folders: dict[str, list[ET.Element]] = {}
-    for title, placemark in _placemarks(_document(path), path.stem):
-        folders.setdefault(title, []).append(placemark)
+    for names, placemark in marks:
+        folders.setdefault("/".join(names[shared:] or names[-1:]), []).append(placemark)
     return {
         title: gpd.GeoDataFrame(
-            pd.DataFrame(list(map(_attributes, marks)), dtype=object).dropna(axis=1, how="all"),
+            _cells(marks, title),
             geometry=list(map(_shape, marks)),
             crs="EPSG:4326",
         )

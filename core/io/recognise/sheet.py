@@ -162,9 +162,9 @@ class Sheet(WordSheet):
         )
         return replace(reading, values=np.where(where, as_number(answer), reading.values))
 
-    def mapping_cure(self, field: str, column: str) -> str:
-        """How to name a field's column."""
-        key = f"{self.role}.{field}"
+    def mapping_cure(self, field: str, column: str, role: str = "") -> str:
+        """How to name a field's column, in this layer's role or another."""
+        key = f"{role or self.role}.{field}"
         cure = _("Name the column of {key} in the field mapping.").format(key=key)
         return with_flag(cure, f"--field {key}={column}")
 

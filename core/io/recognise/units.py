@@ -9,6 +9,8 @@ _METRE = (1.0, "metre metres meter meters metro metros")
 _FOOT = (FOOT_M, "feet foot pied pieds pies pes")
 _YEAR_KS = 365 * 86.4
 """A year of 365 days, in thousands of seconds."""
+_CCF_M3 = 100 * FOOT_M**3
+"""A hundred cubic feet, by which American utilities bill."""
 
 # quantity → unit → (size in the first unit, other spellings). Sizes follow from the definitions.
 _UNITS: dict[str, dict[str, tuple[float, str]]] = {
@@ -41,6 +43,12 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "m3/month": (12 / _YEAR_KS, "m3mois m3mes m3mo klmonth"),
         "m3/quarter": (4 / _YEAR_KS, "m3trimestre m3trim"),
         "m3/yr": (1 / _YEAR_KS, "m3y m3year m3a m3an m3annee m3ano klyr klyear"),
+        "gal/month": (12 * GALLON_L / 1000 / _YEAR_KS, ""),
+        "gal/yr": (GALLON_L / 1000 / _YEAR_KS, "galyear"),
+        "kgal/month": (12 * GALLON_L / _YEAR_KS, ""),
+        "kgal/yr": (GALLON_L / _YEAR_KS, "kgalyear"),
+        "ccf/month": (12 * _CCF_M3 / _YEAR_KS, "hcfmonth"),
+        "ccf/yr": (_CCF_M3 / _YEAR_KS, "ccfyear hcfyr hcfyear"),
     },
     "roughness": {"mm": (1.0, ""), "m": (1000.0, ""), "mft": (FOOT_M, "millifeet")},
     "density": {
@@ -67,10 +75,19 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     "class": {"bar": (1.0, "bars"), "MPa": (10.0, ""), "kPa": (0.01, ""), "psi": (0.0689476, "")},
 }
 _PERIODS = {
-    "m3/d": "day daily jour journalier journaliere dia diario",
-    "m3/month": "month monthly mois mensuel mensuelle mes mensual mensal",
-    "m3/quarter": "quarter quarterly trimestre trimestriel trimestrielle",
-    "m3/yr": "year yr yearly annual an annee annuel annuelle ano anual",
+    "d": "day daily jour journalier journaliere dia diario",
+    "month": "month monthly mois mensuel mensuelle mes mensual mensal",
+    "quarter": "quarter quarterly trimestre trimestriel trimestrielle",
+    "yr": "year yr yearly annual an annee annuel annuelle ano anual",
+}
+_VOLUMES = {
+    "m3": "m3",
+    "kl": "m3",
+    "gal": "gal",
+    "gallons": "gal",
+    "kgal": "kgal",
+    "ccf": "ccf",
+    "hcf": "ccf",
 }
 _UNITS["setting"] = _UNITS["pressure"] | _UNITS["flow"]
 
@@ -106,6 +123,11 @@ def are_alike(one: str, other: str) -> bool:
     return any(fold(one) in unit and unit[fold(one)] == unit.get(fold(other)) for unit in known)
 
 
+def volume_in(column: str) -> str | None:
+    """The unit of volume that a column's name holds, as a word of its own."""
+    return next(filter(None, map(_VOLUMES.get, words(column))), None)
+
+
 def in_name(column: str, quantity: str) -> str | None:
     """The unit that a column's name ends with, in words of its own; or, for a flow, the volume and
     the period that it holds anywhere, as in conso_annuelle_m3."""
@@ -113,8 +135,9 @@ def in_name(column: str, quantity: str) -> str | None:
     ends = ("".join(parts[at:]) for at in range(len(parts)))
     if unit := next((known[end] for end in ends if end in known and len(end) > 1), None):
         return unit
-    if quantity != "flow" or {"m3", "kl"}.isdisjoint(parts):
+    if quantity != "flow" or (volume := volume_in(column)) is None:
         return None
     periods = (unit for unit, names in _PERIODS.items() if set(names.split()) & set(parts))
     is_a_year = any(part.isdecimal() and len(part) == 4 for part in parts)
-    return next(periods, "m3/yr" if is_a_year else None)
+    period = next(periods, "yr" if is_a_year else None)
+    return known.get(fold(f"{volume}/{period}")) if period else None

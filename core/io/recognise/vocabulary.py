@@ -55,6 +55,7 @@ _QUANTITIES |= {
     "veloc_ms": "velocity",
     "setting": "setting",
     "pressure_setting": "pressure",
+    "supply_pressure": "pressure",
     "flow_setting": "flow",
     "capacity_m3": "volume",
     "duty_ls": "flow",

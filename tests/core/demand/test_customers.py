@@ -10,7 +10,7 @@ import seguia
 from seguia import tools
 
 from support import ORIGIN, Town, by_id, codes, layer, lines, points, pressures, refused
-from support.utility import LOSSES_M, layers, nodes, pipes, solve
+from support.utility import LOSSES_M, ground, layers, nodes, pipes, raster, solve
 
 BARE = {"nodes": nodes(demand=None)}
 
@@ -247,3 +247,34 @@ def test_a_shut_off_closes_no_air_valve_and_takes_the_users_pipe_id():
         assert any(line.endswith("close: V3.") for line in found.summary)
         found = tools.isolate_pipe(**given, shutoffs=shutoffs, pipe="P2")
         assert any(line.endswith("close: V1.") for line in found.summary)
+
+
+@pytest.mark.parametrize(
+    ("column", "each_ls"),
+    [("ANNUAL_CCF", 2831.68 / 365 / 86400), ("USAGE_GAL", 3.78541 * 12 / 365 / 86400)],
+)
+def test_american_volumes_are_read(column, each_ls):
+    meters = points(AT_B, AT_C, **{column: [6000, 9000]}, ACCT_STATUS=["Active", "Inactive"])
+    result = with_customers(meters, {"assume": True})
+    assert sum(demands(result).values()) == pytest.approx(6000 * each_ls, rel=1e-5)
+
+
+def test_customers_keep_their_ground_when_a_result_is_run_without_the_raster(tmp_path):
+    points((700, 40), id=["M"], demand=[1.0]).to_file(tmp_path / "meters.gpkg")
+    tools.analyse_network(
+        **layers(pipes=pipes(3), nodes=nodes(demand=None, elevation=None)),
+        customers=tmp_path / "meters.gpkg",
+        raster=raster(tmp_path / "dem.tif"),
+        output=tmp_path / "out.gpkg",
+    )
+    again = tools.analyse_network(tmp_path / "out.gpkg").result.network.customers
+    assert list(again["elev_m"]) == pytest.approx([ground(700, 40)])
+
+
+def test_a_raster_that_only_the_customers_need_is_doubted_too(tmp_path):
+    found = tools.analyse_network(
+        **layers(nodes=nodes(demand=None, elevation=[55, 55, 55])),
+        customers=points(AT_B, demand=[1.0]),
+        raster=raster(tmp_path / "dem.tif", unit=0.2),
+    )
+    assert "raster" in codes(found.problems, "warning")

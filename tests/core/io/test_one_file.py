@@ -117,6 +117,58 @@ def test_kml_is_read_with_its_attributes(suffix, tmp_path):
     assert pressures(solved(path))["C"] == BRANCHED
 
 
+LAST_PIPE = pipes().iloc[3:]
+
+
+@pytest.mark.parametrize("name", ["Conduites_EU", "Raw_Water_Mains", "Tuberias_proyecto"])
+def test_other_pipes_are_not_joined_to_the_network(name, tmp_path):
+    assert pressures(solved(packed(tmp_path / "in", TOWN | {name: LAST_PIPE})))["C"] == BRANCHED
+
+
+@pytest.mark.parametrize(
+    ("folder", "values"),
+    [("proposed", {}), ("old", {}), ("north", {"layer:north/pipes": "ignore"})],
+)
+def test_a_folder_speaks_for_its_layers(folder, values, tmp_path):
+    packed(tmp_path / "existing", TOWN, "shp")
+    packed(tmp_path / folder, {"pipes": LAST_PIPE}, "shp")
+    assert pressures(solved(tmp_path, values=values))["C"] == BRANCHED
+
+
+@pytest.mark.parametrize("folder", ["projet", "old"])
+def test_the_only_network_is_studied_whatever_its_folder_is_called(folder, tmp_path):
+    packed(tmp_path / folder, TOWN, "shp")
+    packed(tmp_path / "base map", {"roads": pipes().translate(9, 9).to_frame("geometry")}, "shp")
+    assert pressures(solved(tmp_path))["C"] == BRANCHED
+
+
+def test_the_folders_of_a_kml_say_what_is_planned_and_how_wide(tmp_path):
+    rows = pipes(diameter=None)
+    sized = {f"Pipes {size} mm": rows.iloc[[at]] for at, size in enumerate((100, 80, 60))}
+    text = kml_of(
+        {"nodes": TOWN["nodes"], "source": TOWN["reservoirs"]} | sized | {"pipes": LAST_PIPE}
+    )
+    text = text.replace("<Folder><name>pipes", "<Folder><name>Proposed</name><Folder><name>pipes")
+    (tmp_path / "town.kml").write_text(text.replace("</Document>", "</Folder></Document>"))
+    assert pressures(solved(tmp_path / "town.kml"))["C"] == BRANCHED
+
+
+def test_a_role_for_a_layer_that_is_not_there_is_pointed_out(tmp_path):
+    solved(packed(tmp_path / "in", TOWN), log := seguia.Log(), values={"layer:pipez": "ignore"})
+    assert "mapping" in codes(log, "warning")
+
+
+@pytest.mark.parametrize("name", ["Pressure_Reducing_Stations", "Brise_charge"])
+def test_a_layer_of_things_that_drop_the_pressure_is_asked_about(name, tmp_path):
+    path = packed(tmp_path / "in", TOWN | {name: points((250, 0), id=["X"])})
+    assert {one.feature for one in refused(solved, path).problems} == {"X"}
+
+
+def test_fittings_with_elevations_stand_for_missing_nodes(tmp_path):
+    named = {"wMain": pipes(3), "wFitting": nodes(demand=None), "source": TOWN["reservoirs"]}
+    assert pressures(solved(packed(tmp_path / "in", named)))["C"] == pytest.approx(35, abs=0.01)
+
+
 @pytest.mark.parametrize("ends", [{}, {"from": ["1", "1", "2"], "to": ["1", "2", "3"]}])
 def test_ids_need_only_be_unique_within_a_layer(ends):
     given = {

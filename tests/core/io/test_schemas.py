@@ -52,8 +52,9 @@ def test_giswater(tmp_path):
     assert solved(layers, tmp_path)["C"] == pytest.approx(BRANCHED_M, abs=0.02)
 
 
-def test_qwat(tmp_path):
-    made = {"material_diameter_internal": SIZES, "material_short_fr": ["FD"] * 4}
+@pytest.mark.parametrize("stem", ["material", "pipe_material"])
+def test_qwat(stem, tmp_path):
+    made = {f"{stem}_diameter_internal": SIZES, f"{stem}_short_fr": ["FD"] * 4}
     layers = {
         "vw_export_pipe": pipes(**BARE, **made, fk_status=[1301] * 4, fk_function=[4105] * 4),
         "node": nodes(elevation=None, altitude=[20, 22, 25]),

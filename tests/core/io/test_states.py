@@ -36,6 +36,8 @@ def last(value, others):
         {"BUILT": last("no", "yes")},
         {"position": ["O", "O", "O", "F"]},
         {"active": last(0, 1)},
+        {"OPERATIVO": last("NO", "SI")},
+        {"CONSTRUIT": last("non", "oui")},
         {"fk_status": last(1306, 1301)},
         {"state": last(2, 1), "epa_type": ["PIPE"] * 4},
         {"state": last(0, 1), "epa_type": ["PIPE"] * 4},
@@ -62,6 +64,11 @@ def test_a_pipe_that_passes_no_water_is_read(columns):
         ({"note": last("extension prévue 2027", None)}, "pipes.note:~planned"),
         ({"Layer": last("WATER_ABANDONED", "WATER")}, "pipes.Layer:~abandoned"),
         ({"DATE_ABAND": last("2015-03-01", None)}, "pipes.DATE_ABAND:*"),
+        ({"FECHA_BAJA": last("2015-03-01", None)}, "pipes.FECHA_BAJA:*"),
+        ({"PHASE": last("Future", "Existing")}, "pipes.PHASE:Future"),
+        ({"STAGE": last("Design", "As built")}, "pipes.STAGE:Design"),
+        ({"obs": last("tronçon condamné en 2019", None)}, "pipes.obs:~abandoned"),
+        ({"WATERTYPE": last("Reclaimed", "Potable")}, "pipes.WATERTYPE:Reclaimed"),
         ({"lifecyclestatus": [8, 8, 16, 32]}, "pipes.lifecyclestatus:32"),
     ],
     ids=str,
@@ -114,6 +121,9 @@ def test_a_column_of_conditions_is_no_status():
         {"status": ["Closed"]},
         {"opening": [0]},
         {"PCT_CLOSED": [100]},
+        {"APERTURA": ["0%"]},
+        {"NC": ["Y"]},
+        {"closed_valve": ["true"]},
     ],
     ids=str,
 )
@@ -159,6 +169,7 @@ def behind_valve(options=None, **columns):
             40 - LOSSES_M[0] / 2,
         ),
         ({"setting": [40], "UOM": ["psi"]}, {}, 28.12),
+        ({"setting_ft": [100]}, {}, 30.48),
         ({"SET_PSI": [40]}, {}, 28.12),
         ({"setting": [25], "type": ["Gate"], "function": ["PRV"]}, {}, 25),
         ({"setting": [25], "type": ["Gate"]}, {"assume": True}, 25),
@@ -193,6 +204,18 @@ def test_a_line_that_says_pump_is_not_run_as_a_pipe():
 def test_a_pump_lifts_its_rated_head_at_its_rated_flow():
     pump = points(ON_P1, **{"rated flow (m3/h)": [25.2], "HMT": [30]})
     assert at_c(pipes=pipes(3), pumps=pump) == pytest.approx(BRANCHED_M + 30, abs=0.02)
+
+
+@pytest.mark.parametrize("flow", [{"DESIGNGPM": [110.95]}, {"flow": ["110.95 gpm"]}])
+def test_a_bare_head_beside_gallons_is_proposed_in_feet(flow):
+    given = {"pipes": pipes(3), "pumps": points(ON_P1, TDH=[100], **flow)}
+    assert questions(**given)["pumps.duty_m:unit"].proposed == "ft"
+    assert at_c({"assume": True}, **given) == pytest.approx(BRANCHED_M + 30.48, abs=0.02)
+
+
+def test_a_standby_pump_is_proposed_closed():
+    pumps = points(ON_P1, (750, 0), flow_ls=[7, 5], head_m=[30, 30], DUTY=["Duty", "Standby"])
+    assert questions(pumps=pumps)["pumps.DUTY:Standby"].proposed == "closed"
 
 
 def test_a_pump_with_no_data_passes_nothing_unless_it_is_given_a_power():
@@ -267,6 +290,7 @@ def test_a_reducing_valve_that_faces_the_wrong_way_is_pointed_out_and_can_be_tur
         {"pipes": pipes(3, diameter=[100, 8, 60], DIAM_UNIT=["mm", "cm", "mm"])},
         {"pipes": pipes(3, diameter=["100/114", "80/90", "60/70"])},
         {"reservoirs": points((0, 0), elevation=[30], TWL=[60])},
+        {"reservoirs": points((0, 0), elevation=[29.41], pressure_bar=[3])},
     ],
 )
 def test_a_unit_or_a_level_is_obeyed_wherever_it_is_stated(given):

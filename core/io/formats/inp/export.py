@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ....columns import Array, texts
+from ....columns import Array, numbers, texts, with_columns
 from ....i18n import _
 from ....network.activity import without_inactive, without_their_rows
 from ....network.checks import check_solvable
+from ....network.gaps import are_rings
 from ....network.marks import titled
 from ....network.mentions import frames, in_controls, mentions, renamed, with_frames
 from ....network.model import Network, is_kind, link_ends
@@ -30,6 +31,7 @@ _MISREAD = re.compile("mult", re.IGNORECASE)
 
 def exported_text(network: Network, log: Log) -> str:
     """The INP text of a network, with the user's ids wherever EPANET allows them."""
+    network = _without_rings(network, log)
     network = complete_patterns(without_their_rows(without_inactive(network, log)), log)
     check_solvable(network, log, everywhere=True)
     log.raise_errors()
@@ -49,6 +51,17 @@ def write_inp(network: Network, path: Path, log: Log) -> None:
     text = exported_text(network, log)
     with staged(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\r\n")
+
+
+def _without_rings(network: Network, log: Log) -> Network:
+    links, ends = network.links, link_ends(network)
+    rings = (ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0) & are_rings(links)
+    if not rings.any():
+        return network
+    text = _("Left out, as EPANET refuses a pipe that starts and ends at the same node.")
+    log.each("warning", "left-out", links[rings], text)
+    links = with_columns(links, active=np.where(rings, 0.0, numbers(links, "active", 1)))
+    return without_inactive(replace(network, links=links), Log())
 
 
 def _without_orphans(network: Network, log: Log) -> Network:
