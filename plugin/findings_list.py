@@ -58,6 +58,7 @@ class FindingsList(QTreeWidget):
         self._questions: list[Question] = []
         self.setHeaderHidden(True)
         self.setWordWrap(True)
+        self.setAlternatingRowColors(True)
         self.setItemDelegate(_Wrapping(self))
         self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
