@@ -67,6 +67,8 @@ def with_user_columns(sheet: Sheet, layer: str, spelled: dict[str, str]) -> gpd.
     stale = {*results, "head_m"} if is_result else set()
     kept: dict[str, pd.Series] = {}
     used = {*ours, *_FORMAT_NAMES}
+    if "elev_m" in cells and "elev_m" in sheet.rows:  # a pump or a valve that is a point has one
+        used |= set() if _is_repeated(sheet, "elev_m", schema.NODES["elev_m"]) else {"elev_m"}
     for name in cells:
         key = name.lower()
         if name in stale or (sheet.is_own and name == "fid"):

@@ -311,3 +311,11 @@ def test_a_towers_height_is_asked_about(given):
     (key,) = questions(**given)
     assert key.endswith(".tower_m:tower")
     assert at_c({"assume": True}, pipes=pipes(3), **given) == BRANCHED
+
+
+@pytest.mark.parametrize("level", ["20 m", "65.617 ft"])
+def test_a_valves_level_is_what_was_read_and_not_its_text(level):
+    valve = points(ON_P1, type=["PRV"], setting=[25], elev_m=[level])
+    assert at_c(pipes=pipes(3), valves=valve) == pytest.approx(
+        BRANCHED_M - 15 + LOSSES_M[0] / 2, abs=0.02
+    )
