@@ -9,12 +9,11 @@ from ..core.hydraulics.solution import Solution
 from ..core.i18n import _
 from ..core.io.formats.geopackage import write_geopackage
 from ..core.io.staging import check_outputs
-from ..core.network.marks import is_draft
 from ..core.problems import Log, digest
 from ..core.report.summary import caveats, network_line, problems_line
 from ..core.result import as_result
 from ..core.samples import sample
-from ..core.styles.layers import as_draft, layers_of, problem_layer
+from ..core.styles.layers import layers_of, problem_layer, title_for
 from ..tools.kit.checks import NETWORK_FILE
 from ..tools.kit.declaration import Tool
 from ..tools.kit.outputs import Outputs
@@ -54,7 +53,7 @@ def _draw(result: Solution | None, picture: Path, title: str, *notes: str) -> No
     from ..core.report.picture import save_map
 
     if result:
-        title = as_draft(title) if is_draft(result.network) else title
+        title = title_for(result.network, title)
         save_map(layers_of(result), picture, title, [*as_result(result).summary(), *notes])
 
 

@@ -22,10 +22,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.i18n import N_, _
-from ..core.network.marks import is_draft
 from ..core.network.model import is_schematic
 from ..core.problems import DataError, Question, digest
-from ..core.styles.layers import as_draft
+from ..core.styles.layers import title_for
 from ..core.styles.theme_names import LINK_THEMES, NODE_THEMES
 from ..layers.print_layout import make_layout
 from ..layers.signals import Connections
@@ -380,7 +379,7 @@ class Dock(QgsDockWidget):
         result, project = self.session.result, self._project
         if result is not None:
             title = project.title() or project.baseName() or _("Water network")
-            title = as_draft(title) if is_draft(result.network) else title
+            title = title_for(result.network, title)
             to_scale = not is_schematic(result.network.nodes).any()
             layout = make_layout(
                 project, self.session.results.all(), title, result.summary(), to_scale=to_scale

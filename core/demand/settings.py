@@ -19,7 +19,6 @@ from ..problems import Log
 from .sources import CountedDemand, Demand
 
 Settings = Mapping[str, Value]
-_LAYERS = DEMAND_LAYERS
 _SPREADING = ("zones", "customers")
 
 
@@ -66,7 +65,7 @@ def _adds(settings: Settings) -> bool:
 
 def _digests(settings: Settings) -> dict[str, Value]:
     """What the demand layers now hold, for those that are files."""
-    links = ((role, settings.get(role)) for role in _LAYERS)
+    links = ((role, settings.get(role)) for role in DEMAND_LAYERS)
     found = {
         f"{role}_digest": file_digest(link.source, role)
         for role, link in links
@@ -79,7 +78,7 @@ def _edited(applied: Settings, wanted: Settings, digests: Settings) -> list[Laye
     """The demand layers that were edited after the nodes got their demands from them."""
     return [
         link
-        for role in _LAYERS
+        for role in DEMAND_LAYERS
         if isinstance(link := wanted.get(role), LayerLink)
         and link == applied.get(role)
         and (name := f"{role}_digest") in digests
@@ -154,7 +153,7 @@ def _first(study: Study, network: Network, wanted: Settings, given: Settings, lo
 
 
 def _refuse_lost(settings: Settings, log: Log) -> None:
-    for role in _LAYERS:
+    for role in DEMAND_LAYERS:
         if isinstance(link := settings.get(role), LayerLink) and not is_at_hand(link):
             text = _("The study shares demand with the layer {name}, which cannot be found.")
             cure = _("Give that layer again, or forget the study's setting {name}.")

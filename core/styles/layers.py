@@ -101,13 +101,13 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
     for name, plain in zip(("nodes", "links"), drawn, strict=True):
         rows = whole_layer(network, name)
         theme = plain if rows is getattr(network, name) else themes.with_inactive(plain)
-        title = as_draft(theme.title) if is_draft(network) else theme.title
+        title = title_for(network, theme.title)
         if len(rows) and is_schematic(rows).all():
             title = _("{title}, schematic").format(title=title)
         layers[name] = Layer(name, rows, replace(theme, title=title), usual, clock)
     if network.customers is not None:
         theme = themes.customers(limits if "press_m" in network.customers else None)
-        theme = replace(theme, title=as_draft(theme.title)) if is_draft(network) else theme
+        theme = replace(theme, title=title_for(network, theme.title))
         layers["customers"] = Layer("customers", network.customers, theme, usual / 4)
     if areas is not None:
         layers["service_areas"] = Layer("service_areas", areas, themes.service_areas(), usual)
@@ -121,6 +121,11 @@ def no_customers(network: Network) -> Layer:
     columns = {name: blank(field, 0) for name, field in schema.CUSTOMERS.items()}
     rows = gpd.GeoDataFrame(columns, geometry=[], crs=network.nodes.crs)
     return Layer("customers", rows, themes.customers(None), usual_length_m(network))
+
+
+def title_for(network: Network, title: str) -> str:
+    """A title, which says so if the network is a draft."""
+    return as_draft(title) if is_draft(network) else title
 
 
 def as_draft(title: str) -> str:

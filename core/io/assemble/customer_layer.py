@@ -138,9 +138,9 @@ def _levels(sheet: Sheet, network: Network, options: ReadOptions) -> Array:
     beside = network.study.beside.get("raster")
     raster = options.raster or (beside.source if beside else None)
     if np.isnan(levels).any() and raster is not None:
-        ground = ground_of(network, replace(options, raster=raster), told := Log())(
-            true_shapes(sheet.rows)
-        )
+        places, told = true_shapes(sheet.rows), Log()
+        ground = ground_of(network, places, replace(options, raster=raster), told)
+        ground = ground[len(network.nodes) :]
         # If the nodes needed the raster too, what it leaves in doubt was told for them.
         known = set(map(_topic, sheet.log))
         for problem in told:

@@ -1,7 +1,6 @@
 """What follows any reading of a network: the ground, the answers, and the first checks."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -68,22 +67,16 @@ def _unit_m(nodes: gpd.GeoDataFrame, found: Array, options: ReadOptions, log: Lo
     return FOOT_M if settle(doubt, options, log) == "ft" else 1.0
 
 
-def ground_of(network: Network, options: ReadOptions, log: Log) -> Callable[[Array], Array]:
-    """What gives the ground level in metres at points of the network's CRS; NaN without a raster.
+def ground_of(network: Network, more: Array, options: ReadOptions, log: Log) -> Array:
+    """The raster's level in metres at each node, and then at `more` points of the network's CRS.
 
     Nodes that have elevations tell the raster's unit.
     """
-
-    def levels(points: Array) -> Array:
-        if options.raster is None:
-            return np.full(len(points), np.nan)
-        nodes, raster = network.nodes, _raster_of(options.raster)
-        places = gpd.GeoSeries(np.concatenate([true_shapes(nodes), points]), crs=nodes.crs)
-        found = raster_levels(places, raster, 1, silent, log)
-        found = found[len(nodes) :] * _unit_m(nodes, found[: len(nodes)], options, log)
-        return np.where((found >= ELEVATIONS_M[0]) & (found < 9000), found, np.nan)
-
-    return levels
+    nodes = network.nodes
+    places = gpd.GeoSeries(np.concatenate([true_shapes(nodes), more]), crs=nodes.crs)
+    found = raster_levels(places, _raster_of(options.raster), 1, silent, log)
+    found = found * _unit_m(nodes, found[: len(nodes)], options, log)
+    return np.where((found >= ELEVATIONS_M[0]) & (found < 9000), found, np.nan)
 
 
 def _with_ground(network: Network, options: ReadOptions, log: Log) -> tuple[Network, Array]:
@@ -97,7 +90,7 @@ def _with_ground(network: Network, options: ReadOptions, log: Log) -> tuple[Netw
         own[junctions] = np.nan  # a column of zeros holds no elevations
     if not (np.isnan(own) & np.isnan(numbers(nodes, "head_m"))).any():
         return network, own
-    ground = ground_of(network, options, log)(true_shapes(nodes))
+    ground = ground_of(network, np.empty(0, dtype=object), options, log)
     wanted = junctions & np.isnan(own)
     found = wanted & ~np.isnan(ground)
     if wanted.any():

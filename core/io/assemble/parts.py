@@ -9,7 +9,6 @@ import pandas as pd
 import shapely
 
 from ...columns import Array, fresh_ids, texts
-from ...geometry import is_drawn
 from ...i18n import _
 from ...problems import Log
 from ..recognise.sheet import Sheet
@@ -45,15 +44,10 @@ def prefix_of(role: str) -> str:
     return {"pumps": "PU"}.get(role, KINDS[role][0].upper())
 
 
-def _dimensions(table: Table) -> Array:
-    found = table.shapes.to_numpy()
-    return np.where(is_drawn(found), shapely.get_dimensions(found), -1)
-
-
 def _without_specks(table: Table) -> Table:
     """A table of pumps or valves, with the lines of no length as the points that they are."""
     found = table.shapes.to_numpy().copy()
-    specks = (_dimensions(table) == shapes.LINES) & (shapely.length(found) == 0)
+    specks = (shapes.dimensions_of(table) == shapes.LINES) & (shapely.length(found) == 0)
     if not specks.any() or "from_node" in table.cells:
         return table
     found[specks] = shapely.centroid(found[specks])
@@ -71,7 +65,7 @@ def _by_geometry(layers: Layers, log: Log) -> Layers:
     has_nodes = any(role == "nodes" for role, _table in layers)
     for role, given in layers:
         table = _without_specks(given) if role in ("pumps", "valves") else given
-        dimensions = _dimensions(table)
+        dimensions = shapes.dimensions_of(table)
         points = dimensions == shapes.POINTS
         is_mixed = points.any() and (dimensions == shapes.LINES).any() and not table.drawing
         parts = [(role, table)]

@@ -20,10 +20,15 @@ _DEGREES_ACROSS = 2.0
 """Seguia's choice: about 200 km, wider than a town; a wider extent is not taken for degrees."""
 
 
+def dimensions_of(table: Table) -> Array:
+    """The dimension of each feature; -1 if it is not drawn."""
+    shapes = table.shapes.to_numpy()
+    return np.where(is_drawn(shapes), shapely.get_dimensions(shapes), -1)
+
+
 def of_dimension(table: Table, role: str, wanted: tuple[int, ...], log: Log) -> Table | None:
     """The table, if its geometry suits its role. A mixed one is reduced to what suits."""
-    shapes = table.shapes.to_numpy()
-    dimensions = np.where(is_drawn(shapes), shapely.get_dimensions(shapes), -1)
+    dimensions = dimensions_of(table)
     suits = np.isin(dimensions, wanted)
     wrong = ~suits & (dimensions >= 0)
     if suits.any() and (table.drawing or wrong.any()):
