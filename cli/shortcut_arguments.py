@@ -8,7 +8,7 @@ from typing import Any
 from ..core.i18n import _
 from ..core.network.options import FORMULAS, QUALITIES
 from ..tools.kit.checks import could_be_thousands
-from ..tools.kit.declaration import FORGET, STUDY
+from ..tools.kit.declaration import FORGET, SCENARIO, STUDY
 from ..tools.kit.wording import meaning_of
 from .terminal import print_warning
 
@@ -165,6 +165,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     layers.add_argument("--study", metavar="F", help=meaning_of(STUDY))
     layers.add_argument("--forget", metavar="NAMES", help=meaning_of(FORGET))
+    layers.add_argument("--scenario", metavar="NAME", help=meaning_of(SCENARIO))
     reading = parser.add_argument_group(_("reading"))
     add_mapping(reading)
     add_meanings(reading)

@@ -45,6 +45,7 @@ class EditReader:
             and "hour_fact" not in network.nodes  # these may have been scaled to their patterns
         )
         self._nominal_sizes = set(read_catalogue(ReadOptions(), log)["nominal_mm"])
+        self._warnings = log.of("warning")
         self._rows: dict[str, dict[int, int]] = {}
         for role, rows in (("nodes", network.nodes), ("pipes", network.links)):
             keys = self._origins[role].keys if role in self._origins else {}
@@ -67,13 +68,23 @@ class EditReader:
             ):
                 return None
             value = self._value(origin, fields[0], row, edit.value)
-            if value is None:
+            if value is None or self._may_settle_a_warning(origin, fields[0], row):
                 return None
             layer = "nodes" if edit.role == "nodes" else "links"
             found.setdefault((layer, fields[0]), {})[row] = value
             if edit.column != fields[0] and edit.column in getattr(self._network, layer):
                 found.setdefault((layer, edit.column), {})[row] = edit.value
         return found
+
+    def _may_settle_a_warning(self, origin: Origin, field: str, row: int) -> bool:
+        """Whether the reading warned of this feature, or of this field in its whole layer."""
+        rows = self._network.nodes if field == "demand_ls" else self._network.links
+        name, names = rows["id"].iloc[row], (field, origin.columns[field])
+        for one in self._warnings:
+            is_of_field = one.field in names or (field == "roughness" and not one.field)
+            if one.layer == origin.layer and is_of_field and one.feature in ("", name):
+                return True
+        return False
 
     def _value(self, origin: Origin, field: str, row: int, typed: Any) -> float | str | None:
         """The value, if it is one that the reader would take without a word."""

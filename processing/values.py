@@ -66,6 +66,8 @@ def value_of(
         return cells if not all(map(is_empty, cells)) else None
     if kind == "numbers" and isinstance(given, list | tuple):
         return " ".join(map(str, given)) or None
+    if kind == "text" and isinstance(given, list | tuple):
+        return ", ".join(map(str, given)) or None
     read: dict[str, Any] = {
         "files": algorithm.parameterAsFileList,
         "file": algorithm.parameterAsFile,

@@ -11,7 +11,7 @@ from .kit.declaration import Parameter, Results, Tool
 from .shared.network import (
     READING,
 )
-from .shared.outputs import NOTE
+from .shared.outputs import DIFFERENCES, NOTE
 
 if TYPE_CHECKING:
     from .kit.run import Run
@@ -69,22 +69,7 @@ TOOL = Tool(
         _LINK_FIELD,
         # The mapping is for another program's table, and so is not kept in the study.
         *(replace(parameter, stored=False) for parameter in READING),
-        Parameter(
-            "OUTPUT_NODES",
-            "sink",
-            "node_differences",
-            N_("Differences at the nodes"),
-            default=True,
-            of="point",
-        ),
-        Parameter(
-            "OUTPUT_LINKS",
-            "sink",
-            "link_differences",
-            N_("Differences in the links"),
-            default=True,
-            of="line",
-        ),
+        *DIFFERENCES,
         *NOTE,
     ),
     numbers=(

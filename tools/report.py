@@ -84,7 +84,7 @@ def _steps(run: Run) -> Results:
     from ..core.questions import assumptions_in
     from ..core.report.findings import Findings
     from ..core.report.note import without_repeats
-    from ..core.styles.layers import as_draft
+    from ..core.styles.layers import as_draft, of_scenario
 
     if run.has_network:
         findings, notes = _of_network(run)
@@ -94,7 +94,7 @@ def _steps(run: Run) -> Results:
         raise refusal("option", _("There is nothing to report."), _("Give a network, or notes."))
     run.log.raise_errors()
     run.progress(0.8)
-    title = run.value(_TITLE) or _("Water-supply study")
+    title = of_scenario(run.value(_TITLE) or _("Water-supply study"), run.scenario)
     if assumptions_in(run.log):
         title = as_draft(title)
     return run.publish(findings, title, without_repeats(notes))

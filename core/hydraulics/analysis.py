@@ -19,7 +19,7 @@ from ..network.mentions import with_frames
 from ..network.model import Network, is_kind, link_ends
 from ..network.options import DARCY_WEISBACH, Options
 from ..network.patterns import complete_patterns
-from ..problems import Log, Problem, listed
+from ..problems import IMPLAUSIBLE, Log, Problem, aside, listed
 from ..progress import Progress, part, silent
 from ..questions import how_to_answer
 from .instant import at_hour, choose_hour, warn_if_peak_is_missed
@@ -96,6 +96,7 @@ class Analysis:
         self._solver = Solver()
         self._last: Solution | None = None
         self._before_solving: tuple[Problem, ...] = ()
+        self._names = Log()
 
     def close(self) -> None:
         """Free the engine."""
@@ -110,7 +111,8 @@ class Analysis:
         network = ready.network
         warn_of_average(network, log)
         warn_if_peak_is_missed(network, log)
-        self._before_solving = tuple(log)
+        self._names = aside(log)
+        self._before_solving = tuple(one for one in log if one.code != IMPLAUSIBLE)
         self._last = replace(ready, limits=limits)
         simulation = self._solver.solve(network, ends, log, part(progress, 0.4, 0.95))
         return self._judged(self._last, simulation, log, progress)
@@ -124,7 +126,7 @@ class Analysis:
         """
         if self._last is None:
             raise RuntimeError("there is no run to repeat")
-        network, log = self._last.network, Log()
+        network, log = self._last.network, aside(self._names)
         for (layer, field), values in changes.items():
             rows = getattr(network, layer).copy(deep=False)
             column = rows[field].to_numpy(
@@ -134,6 +136,7 @@ class Analysis:
             rows[field] = column
             network = with_frames(network, {layer: rows})
         self._last = replace(self._last, network=network)
+        judge_data(network, log)
         simulation = self._solver.solve_again(network, log, progress)
         result = self._judged(self._last, simulation, log, progress)
         return replace(result, problems=self._before_solving + result.problems)

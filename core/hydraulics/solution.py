@@ -1,6 +1,6 @@
 """A network with what has been worked out for it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 
@@ -23,6 +23,17 @@ class Solution:
     """The demand that no node could take."""
     limits: Limits | None = None
     _simulation: Simulation | None = field(default=None, repr=False)
+    _link_theme: str = field(default="velocity", repr=False)
+
+
+def by_diameter(solution: Solution) -> Solution:
+    """The same, to be drawn by its diameters."""
+    return replace(solution, _link_theme="diameter")
+
+
+def link_theme_of(solution: Solution) -> str:
+    """What its links are drawn by, once they have results."""
+    return solution._link_theme
 
 
 def simulation_of(solution: Solution) -> Simulation | None:

@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyproj
 
 from ..i18n import _
 from ..network import schema
+from ..network.scenarios import Change
 from ..network.study import Answer, LayerLink
 from ..problems import Log
 from ..questions import in_order, plain
@@ -44,6 +47,10 @@ class StudiedOptions(ReadOptions):
     """Whether the tool gives the junctions their elevations itself, once they are read."""
     is_timed: bool = False
     """Whether the run is over time, so that tanks need their shapes."""
+    changes: tuple[Change, ...] = ()
+    """Those of the scenario that is read."""
+    unsaved: Mapping[tuple[Path, str], pd.DataFrame] = field(default_factory=dict)
+    """By file and name, the small tables that are being edited in QGIS."""
     opened: dict[str, tuple[ReadOptions, bool]] = field(default_factory=dict)
     """By role, what the run stated for each layer that it read, and whether that is Seguia's."""
 
@@ -60,6 +67,11 @@ def studied(answers: Answers, **given: Any) -> StudiedOptions:
     return StudiedOptions(
         **values, answers=answers, given=set(given), given_values=given.get("values", {})
     )
+
+
+def changes_in(options: ReadOptions) -> tuple[Change, ...]:
+    """The changes of the scenario that is read."""
+    return options.changes if isinstance(options, StudiedOptions) else ()
 
 
 def is_meaning(name: str) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .scenarios import Scenarios
+
 
 @dataclass(frozen=True)
 class LayerLink:
@@ -64,6 +66,8 @@ SETTINGS = CRITERIA | DEMAND | PEAK | OPTIONS
 DEMAND_LAYERS = tuple(name for name, kind in DEMAND.items() if kind is LayerLink)
 APPLIED = DEMAND | {f"{role}_digest": str for role in DEMAND_LAYERS} | {"added": bool}
 """What demands were made with: the settings, what their layers held, and whether more was added."""
+NO_SCENARIOS = "scenarios"
+"""Among what a study has forgotten: its last scenario was deleted."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,9 @@ class Study:
     """The settings that it does without, even if the network's own file has them."""
     beside: Mapping[str, LayerLink] = field(default_factory=dict, compare=False)
     """By role, the other layers that were found in the network's file. It is not stored."""
+    scenarios: Scenarios = field(default_factory=dict)
+    scenario: str = field(default="", compare=False)
+    """The scenario whose changes the network holds. It is not stored."""
 
 
 def overlaid(study: Study, later: Study) -> Study:
@@ -122,8 +129,10 @@ def overlaid(study: Study, later: Study) -> Study:
     settings = {k: v for k, v in study.settings.items() if k not in later.forgotten}
     if "min_pressure_m" in later.settings:
         settings.pop("storeys", None)  # it stands instead of a pressure, and would win
+    has_own_scenarios = bool(later.scenarios) or NO_SCENARIOS in later.forgotten
     return replace(
         study,
+        scenarios=later.scenarios if has_own_scenarios else study.scenarios,
         settings=settings | dict(later.settings),
         answers={**study.answers, **later.answers},
         notes={**study.notes, **later.notes},

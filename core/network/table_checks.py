@@ -23,12 +23,12 @@ _REQUIRED = {
     "rules": ("rule", "clause", "object", "attribute", "value"),
     "labels": ("x", "y"),
 }
-_ATTRIBUTES = {
+ATTRIBUTES = {
     "node": ("demand", "head", "level", "pressure", "filltime", "draintime"),
     "link": ("flow", "status", "setting"),
     "system": ("demand", "time", "clocktime"),
 }
-_RULE = re.compile(r"if( and| or)* then( and)*( else( and)*)?")
+RULE_SHAPE = re.compile(r"if( and| or)* then( and)*( else( and)*)?")
 _NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d*|\.\d+)([eE](-\d+|\+?0?\d))?", re.ASCII)
 _TIME = re.compile(r"\d{1,5}(:\d\d?){0,2}|\d{0,5}\.\d+(e-\d+)?", re.ASCII)
 
@@ -96,7 +96,8 @@ def _check_mentions(network: Network, report: _Reporter, log: Log) -> None:
             )
 
 
-def _is_pump_curve(flows: Array, heads: Array) -> bool:
+def is_pump_curve(flows: Array, heads: Array) -> bool:
+    """Whether EPANET takes these points, in order of flow, for a pump's curve."""
     if len(flows) == 1:
         return bool(flows[0] > 1e-6 and heads[0] > 1e-6)
     if not (np.diff(heads) < 0).all() or flows[0] < 0:
@@ -121,7 +122,7 @@ def _check_curves(network: Network, report: _Reporter) -> None:
         return applies & np.isin(names, [name for name, ok in holds.items() if not ok])
 
     named = texts(links, "curve")
-    falling = {name: _is_pump_curve(*curve) for name, curve in curves.items()}
+    falling = {name: is_pump_curve(*curve) for name, curve in curves.items()}
     text = _("On curve {value} the head must fall steadily as the flow rises.")
     report("links", failing(named, is_kind(links, "pump"), falling), "curve", text)
     several = {name: len(x) > 1 for name, (x, _y) in curves.items()}
@@ -137,7 +138,7 @@ def _check_curves(network: Network, report: _Reporter) -> None:
     report("nodes", wrong, "vol_curve", text)
 
 
-def _suits(attribute: str, value: str) -> bool:
+def suits(attribute: str, value: str) -> bool:
     """Whether a rule's value is of the kind that its attribute takes."""
     if attribute in ("time", "clocktime"):
         return bool(_TIME.fullmatch(value))
@@ -218,17 +219,18 @@ def _check_rules(network: Network, report: _Reporter) -> None:
     subject, attribute, value = (texts(rules, name) for name in ("object", "attribute", "value"))
     shapes = rules.groupby("rule")["clause"].transform(" ".join)
     is_odd = (
-        np.array([not _RULE.fullmatch(shape) for shape in shapes]) & ~rules["rule"].duplicated()
+        np.array([not RULE_SHAPE.fullmatch(shape) for shape in shapes])
+        & ~rules["rule"].duplicated()
     )
     text = _("Rule {value} must go: if, any and or or, then, any and, and maybe else.")
     report("rules", np.asarray(is_odd), "rule", text)
     report("rules", (subject != "system") & (texts(rules, "id") == ""), "id", _("It is empty."))
     acts = np.asarray((rules["clause"] == "then").groupby(rules["rule"]).cummax(), dtype=bool)
     report("rules", ~acts & (texts(rules, "relation") == ""), "relation", _("It is empty."))
-    unknown = np.array([a not in _ATTRIBUTES[s] for s, a in zip(subject, attribute, strict=True)])
+    unknown = np.array([a not in ATTRIBUTES[s] for s, a in zip(subject, attribute, strict=True)])
     unknown |= acts & ~np.isin(attribute, ("status", "setting"))
     report("rules", unknown, "attribute", _("“{value}” is not understood."))
-    readable = [_suits(*pair) for pair in zip(attribute, value, strict=True)]
+    readable = [suits(*pair) for pair in zip(attribute, value, strict=True)]
     report("rules", ~np.array(readable, dtype=bool), "value", _("“{value}” is not understood."))
     bad = acts & _bad_actions(network, texts(rules, "id"), value)
     report("rules", bad, "value", _("This link cannot be given that status or setting."))

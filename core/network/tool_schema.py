@@ -22,6 +22,7 @@ _CRITERIA = (
     *("class", "velocity", "pump-curve", "pump-lift", "tank-empty", "tank-falls"),
 )
 _DIFFERENCES = (
+    Field("scenario", N_("Scenario"), "text"),
     Field("first", N_("First")),
     Field("second", N_("Second")),
     Field("diff", N_("Second minus first")),
@@ -133,6 +134,11 @@ TOOL_LAYERS = {
         Field("after", N_("Computed after")),
         Field("residual", N_("Computed minus measured")),
         Field("sigmas", N_("Residual over the measurement error")),
+    ),
+    "changes": by_name(
+        _ID,
+        Field("kind", N_("Kind"), "text", choices=NODE_KINDS + LINK_KINDS),
+        Field("change", N_("Change"), "text"),
     ),
     "node_differences": by_name(_ID, *_DIFFERENCES),
     "link_differences": by_name(*_links("id", "diam_mm"), *_DIFFERENCES),

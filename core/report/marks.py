@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from ..columns import numbers, texts
 from ..demand.kinds import tells_kind, with_parts
 from ..demand.loading import at_design_peak
 from ..demand.peaks import stated_kind, stated_parts
-from ..hydraulics.criteria import own_needs_m
+from ..hydraulics.criteria import common_limits, own_needs_m
 from ..i18n import N_, _
 from ..io.formats.files import split_source
 from ..io.formats.fingerprint import digest_of, file_digest
 from ..network import schema
 from ..network.model import Network, is_kind
+from ..network.patterns import DAILY, DAILY_FACTORS
+from ..network.scenarios import Scenarios
 from ..network.study import LayerLink, Value
 from ..problems import DataError, Log
 from .note import Note, Text, written
@@ -34,7 +37,11 @@ _PARTS = {
     "demand": N_("the demands"),
     "needs": N_("the nodes' own minimum pressures"),
     "model": N_("the head-loss settings, curves or controls"),
+    "base": N_("the base network or its settings"),
+    "scenarios": N_("the scenarios"),
 }
+COMPARISON = "compare_scenarios"
+"""The tool whose note rests on the base network and on every scenario."""
 
 
 def _columns(rows: pd.DataFrame, declared: Iterable[schema.Field]) -> Iterator[object]:
@@ -81,6 +88,22 @@ def network_mark(network: Network, *, with_demand: bool) -> dict[str, str]:
     }
 
 
+def base_mark(
+    network: Network | None, criteria: Mapping[str, Value], scenarios: Scenarios
+) -> dict[str, str]:
+    """A digest of the base network with its limits and its duration, and one of the scenarios."""
+    parts: list[object] = []
+    if network is not None:
+        parts = [network_mark(network, with_demand=True), needs_mark(network, criteria)]
+        parts += [common_limits(criteria, yielding=True), float(network.options.duration_h)]
+        parts += [network.options.pattern, float(network.options.price_kwh)]
+    changed = sorted(
+        (name, one.parent, sorted((*change.key, Path(change.value).name) for change in one.changes))
+        for name, one in scenarios.items()
+    )
+    return {"base": digest_of(*parts), "scenarios": digest_of(changed)}
+
+
 def _at_peak_hour(network: Network) -> Network:
     """One demand has one mark, whether a tool took its average or its peak, with any pattern."""
     if not tells_kind(network) and not stated_kind(network):
@@ -108,6 +131,9 @@ def _own_patterns(network: Network) -> Iterator[object]:
     rows = network.table("patterns")
     holders = (network.nodes, network.links, network.table("demands"))
     named = {name for holder in holders for name in texts(holder, "pattern")}
+    usual = network.options.pattern
+    if usual != DAILY or set(rows["factor"][rows["id"] == usual]) != set(DAILY_FACTORS):
+        named.add(usual)
     yield from _columns(rows[rows["id"].isin(named)], schema.TABLES["patterns"].values())
 
 

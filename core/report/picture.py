@@ -21,20 +21,20 @@ from ..i18n import _, format_number
 from ..io.staging import staged
 from ..network.model import is_schematic
 from ..styles.layers import Layer
+from ..styles.symbols import OUTLINES
 from ..styles.themes import AREA_EDGE, HALO, INK, Band, pipe_width_mm
 from .plots import BLUE, save_figure
 
 _POINTS_PER_MM = 72 / 25.4
 """By definition: 72 points to the inch."""
-_MARKERS = {
+_MARKERS: dict[str, Any] = {
     "circle": "o",
     "square": "s",
     "diamond": "D",
     "up": "^",
     "down": "v",
     "cross": "X",
-    "pentagon": "p",
-    "star": "*",
+    **{name: [*outline, outline[0]] for name, outline in OUTLINES.items()},
 }
 _DASHES: dict[str, Any] = {"dash": (0, (3.2, 1.3)), "dot": (0, (0.8, 1.0))}
 _SMALL_MM = 1.5

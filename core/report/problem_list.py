@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..columns import numbers, texts
+from ..columns import is_one_of, numbers, texts
 from ..geometry import middles
 from ..hydraulics.results import Limits
 from ..i18n import _
-from ..network.model import Network
+from ..network.model import Network, link_ends
+from ..network.topology import pieces
 from ..problems import Problem, Question
 
 Findings = dict[str, tuple[int, list[Problem]]]
@@ -16,6 +17,32 @@ Findings = dict[str, tuple[int, list[Problem]]]
 
 MOST = 200
 """Seguia's choice: more findings of one kind than anyone goes through one by one."""
+
+
+def _unsupplied_parts(network: Network) -> list[Problem]:
+    """One entry for the unsupplied nodes that hang together, the largest demand first."""
+    nodes, ends = network.nodes, link_ends(network)
+    is_dry = is_one_of(nodes, "verdict", "unsupplied")
+    if not is_dry.any():
+        return []
+    rows = np.flatnonzero(is_dry)
+    piece = pieces(len(nodes), ends[is_dry[ends].all(axis=1)])[rows]
+    _names, first, which, counts = np.unique(
+        piece, return_index=True, return_inverse=True, return_counts=True
+    )
+    flows, ids = np.bincount(which, numbers(nodes, "demand_ls", 0)[rows]), texts(nodes, "id")
+    places = middles(nodes.geometry.array[rows[first]]).tolist()
+    text = _("Nodes: {count}, with {flow:.2f} L/s")
+    return [
+        Problem(
+            "warning",
+            "unsupplied",
+            text.format(count=counts[at], flow=flows[at]),
+            feature=ids[rows[first[at]]],
+            point=(places[at][0], places[at][1]),
+        )
+        for at in np.lexsort((-counts, -flows))
+    ]
 
 
 def findings(
@@ -34,7 +61,7 @@ def findings(
     still_open: list[Problem] = [one for one in asked if one.severity == "error"]
     groups: Findings = {
         _("Errors"): of("error"),
-        _("Questions: double-click to answer"): (len(still_open), still_open),
+        _("Questions"): (len(still_open), still_open),
         _("Assumptions"): (len(assumed), [*assumed]),
     }
     if network is not None and limits is not None:
@@ -43,7 +70,6 @@ def findings(
         for heading, rows, verdict, field, sign, text in (
             (_("Pressure too low"), nodes, "low", "press_m", 1, pressure),
             (_("Pressure too high"), nodes, "high", "press_m", -1, pressure),
-            (_("Unsupplied nodes"), nodes, "unsupplied", "demand_ls", -1, _("{value:.2f} L/s")),
             (_("Velocity too high"), links, "high", "veloc_ms", -1, velocity),
             (_("Velocity too low"), links, "low", "veloc_ms", 1, velocity),
         ):
@@ -61,5 +87,7 @@ def findings(
                     )
                 ],
             )
+        parts = _unsupplied_parts(network)
+        groups[_("Unsupplied parts")] = len(parts), parts[:MOST]
     groups |= {_("Warnings"): of("warning"), _("Repairs"): of("repair")}
     return {heading: group for heading, group in groups.items() if group[0]}

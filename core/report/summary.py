@@ -61,7 +61,10 @@ def caveats(network: Network | None, problems: Iterable[Problem]) -> list[str]:
 
 def summary_of(solution: Solution) -> list[str]:
     """Any caveats; then demand, extreme pressures and where, and what is out of limits."""
-    return [*caveats(solution.network, solution.problems), *_figures(solution)]
+    lines = caveats(solution.network, solution.problems)
+    if scenario := solution.network.study.scenario:
+        lines.append(_("Scenario: {name}.").format(name=scenario))
+    return [*lines, *_figures(solution)]
 
 
 def _customers_line(customers: pd.DataFrame, limits: Limits) -> str:

@@ -8,7 +8,9 @@ from ..network import schema
 from .markup import Markup, option, tag
 from .qml import literal
 
-_DEFAULTS = {"junction": "'junction'", "pipe": "'pipe'", "open": "'open'"}
+_STATUS = "if(\"kind\" = 'valve', 'active', 'open')"
+"""To EPANET, a valve that is open ignores its setting."""
+_DEFAULTS = {"junction": "'junction'", "pipe": "'pipe'", "open": _STATUS}
 _EXPRESSION = 4
 """QGIS's QgsFieldConstraints.ConstraintExpression."""
 _UNIQUE = 2

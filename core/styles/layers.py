@@ -9,10 +9,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..columns import is_one_of
 from ..geometry import Plane, points_at
 from ..hydraulics.alarm import Alarm
-from ..hydraulics.solution import Solution, simulation_of
+from ..hydraulics.solution import Solution, link_theme_of, simulation_of
 from ..i18n import _
 from ..network import schema
 from ..network.activity import whole_layer
@@ -23,10 +22,10 @@ from ..problems import Problem
 from ..questions import assumptions_in, by_feature
 from . import themes
 from .forms import form
+from .paring import has_many_valves, pared
 from .qml import Clock, style
+from .value_themes import link_theme
 
-_MOST_BADGES = 30
-"""Seguia's choice: the symbols of more isolation valves than this would hide the network."""
 _LABEL_LETTERS = 36
 """Seguia's choice: a longer line in a label would cover its neighbours."""
 
@@ -64,18 +63,6 @@ def usual_length_m(network: Network) -> float:
     return float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 100.0
 
 
-def pared(theme: themes.Theme, rows: gpd.GeoDataFrame) -> themes.Theme:
-    """A theme without the kinds of feature that a result lacks."""
-    absent = {("kind", "=", kind) for kind in schema.NODE_KINDS + schema.LINK_KINDS}
-    absent -= {("kind", "=", kind) for kind in rows["kind"].unique()}
-    if "verdict" in rows and not is_one_of(rows, "verdict", "warning").any():
-        absent.add(themes.WARNED)
-    theme = replace(theme, bands=tuple(b for b in theme.bands if absent.isdisjoint(b.where)))
-    if is_one_of(rows, "valve_type", "tcv").sum() > _MOST_BADGES:
-        return themes.with_quiet_valves(theme)
-    return theme
-
-
 def layers_of(solution: Solution) -> dict[str, Layer]:
     """The layers of a network, the topmost first. If it was judged, it is drawn by its results."""
     network, limits, problems = solution.network, solution.limits, solution.problems
@@ -86,12 +73,12 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
         start_s = options.clock_start_h * 3600 + float(times_s[0])
         clock = Clock(start_s, round(options.report_step_h * 3600), len(times_s))
     drawn = (themes.plain_nodes(), themes.plain_links())
-    if is_one_of(network.links, "valve_type", "tcv").sum() > _MOST_BADGES:
+    if has_many_valves(network.links):
         drawn = (drawn[0], themes.with_quiet_valves(drawn[1], closed=("status", "closed")))
     if limits:
         drawn = (
             pared(themes.pressure(limits), network.nodes),
-            pared(themes.velocity(limits), network.links),
+            link_theme(link_theme_of(solution), network, limits),
         )
     layers = {}
     if alarms_in(problems):
@@ -124,8 +111,14 @@ def no_customers(network: Network) -> Layer:
 
 
 def title_for(network: Network, title: str) -> str:
-    """A title, which says so if the network is a draft."""
+    """A title, which names the network's scenario, and says so if it is a draft."""
+    title = of_scenario(title, network.study.scenario)
     return as_draft(title) if is_draft(network) else title
+
+
+def of_scenario(title: str, scenario: str) -> str:
+    """The title of something that was made in a scenario, if it was."""
+    return f"{title} [{scenario}]" if scenario else title
 
 
 def as_draft(title: str) -> str:

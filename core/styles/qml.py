@@ -8,6 +8,7 @@ from datetime import datetime, timedelta, timezone
 from ..hydraulics.results import SERIES_WIDTH
 from ..i18n import _, number_marks
 from .markup import Markup, option, tag
+from .symbols import OUTLINES, svg_source
 from .themes import AREA_EDGE, HALO, INK, SPARE, WIDTH_PER_ROOT_MM, WIDTHS_MM, Band, Theme
 
 _SHAPES = {
@@ -127,6 +128,9 @@ def _symbol(name: str, kind: str, *parts: str) -> Markup:
 
 
 def _marker(shape: str, colour: str, size_mm: float, level: int = 0, **computed: str) -> Markup:
+    if shape in OUTLINES:
+        drawn = {"name": svg_source(shape), "color": _rgba(colour), "size": size_mm}
+        return _part("SvgMarker", drawn | {"scale_method": "diameter"}, level=level, **computed)
     name, angle = _SHAPES.get(shape, (shape, 0))
     outline = INK if shape == "circle" else "#ffffff"
     settings = {"name": name, "angle": angle, "color": _rgba(colour), "size": size_mm}
@@ -162,8 +166,9 @@ def _line(name: str, band: Band, width_mm: str) -> Markup:
     if band.symbol == "alert":
         parts.insert(0, stroke(_rgba(HALO), 1.8, 0))
     if band.badge:
-        size = {"star": 7.0, "diamond": 5.0}.get(band.badge, 3.0)
-        parts.append(_in_the_middle(name, _marker(band.badge, band.colour, size), 2, turn=False))
+        is_device = band.badge in OUTLINES
+        marker = _marker(band.badge, band.colour, 5.6 if is_device else 3.0)
+        parts.append(_in_the_middle(name, marker, 2, turn=is_device))
     return _symbol(name, "line", *parts)
 
 
@@ -241,8 +246,13 @@ def _renderer(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: boo
         azimuth, label = fields[theme.pointer[0]], theme.pointer[1]
         symbols.append(_pointer(str(len(rules)), azimuth, crowding))
         rules.append(rule(len(rules), label, f"{azimuth} IS NOT NULL"))
-    root = tag("rules", *rules, key=f"{{{uuid.uuid5(uuid.NAMESPACE_OID, theme.geometry)}}}")
+    root = tag("rules", *rules, key=root_key(theme.geometry))
     return tag("renderer-v2", root, tag("symbols", *symbols), type="RuleRenderer", symbollevels=0)
+
+
+def root_key(geometry: str) -> str:
+    """The key of a style's top rule, by which a layer is known to be drawn by Seguia."""
+    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, geometry)}}}"
 
 
 def _map_scale(has_crs: bool) -> str:

@@ -70,7 +70,7 @@ class Band:
     colour: str
     where: tuple[Test, ...]
     symbol: str = "circle"
-    """For points a QGIS marker shape or ring; for lines solid, dash, dot or alert (with a halo)."""
+    """For points a marker shape, ring or one of `OUTLINES`; for lines solid, dash, dot or alert."""
     size_mm: float = 2.4
     badge: str = ""
     """A marker shape in the middle of a line."""
@@ -152,16 +152,16 @@ def _within(
 def sources() -> list[Band]:
     """The legend entries of reservoirs and tanks."""
     return [
-        Band(_("Reservoir"), INK, (_kind("reservoir"),), "square", 3.8),
-        Band(_("Tank"), INK, (_kind("tank"),), "pentagon", 4.4),
+        Band(_("Reservoir"), INK, (_kind("reservoir"),), "reservoir", 5.2),
+        Band(_("Tank"), INK, (_kind("tank"),), "tank", 5.2),
     ]
 
 
 def devices(*more: Test) -> list[Band]:
     """The legend entries of pumps and valves."""
     return [
-        Band(_("Pump"), INK, (_kind("pump"), *more), "solid", badge="star"),
-        Band(_("Valve"), INK, (_kind("valve"), *more), "solid", badge="diamond"),
+        Band(_("Pump"), INK, (_kind("pump"), *more), "solid", badge="pump"),
+        Band(_("Valve"), INK, (_kind("valve"), *more), "solid", badge="valve"),
     ]
 
 
@@ -225,8 +225,8 @@ def velocity(limits: Limits) -> Theme:
         Band(_("Closed"), INK, (("verdict", "=", "closed"),), "dot", badge="cross"),
         Band(_("Unsupplied"), GREY, (("verdict", "=", "unsupplied"),), "solid"),
         *devices(*is_open, ("verdict", "<>", "warning")),
-        Band(_("Pump with a warning"), VERMILION, (_kind("pump"), WARNED), "alert", badge="star"),
-        Band(_("Valve with a warning"), ORANGE, (_kind("valve"), WARNED), "alert", badge="diamond"),
+        Band(_("Pump with a warning"), VERMILION, (_kind("pump"), WARNED), "alert", badge="pump"),
+        Band(_("Valve with a warning"), ORANGE, (_kind("valve"), WARNED), "alert", badge="valve"),
     ]
     if low > 0:
         bands.insert(0, slow)

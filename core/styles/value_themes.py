@@ -9,7 +9,7 @@ from ..i18n import _
 from ..network import schema
 from ..network.model import Network
 from . import themes
-from .layers import pared
+from .paring import pared
 from .theme_names import LINK_THEMES, NODE_THEMES
 from .themes import GREY, INK, Band, Test, Theme
 
@@ -64,9 +64,11 @@ def _measures(network: Network) -> dict[str, tuple[str, str, int]]:
     }
 
 
-def node_theme(name: str, network: Network, limits: Limits) -> Theme:
+def node_theme(name: str, network: Network, limits: Limits, *, at_a_time: bool = False) -> Theme:
     """The nodes by one of `NODE_THEMES`; by pressure if the result lacks that field."""
     field, unit, decimals = _measures(network).get(name, ("", "", 0))
+    if at_a_time and name == "demand":
+        field = "supply_ls"
     if field not in network.nodes:
         return pared(themes.pressure(limits), network.nodes)
     junction: Test = ("kind", "=", "junction")

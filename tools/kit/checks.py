@@ -15,6 +15,8 @@ Spelling = Callable[[Parameter[Any]], str]
 
 NETWORK_FILE = "network"
 """The key of a whole network that is given as one file or object, instead of layers."""
+UNSAVED = "unsaved"
+"""The key of the small tables that are being edited in QGIS, by their file and name."""
 
 _LARGEST, _SMALLEST = 1e12, 1e-9
 """Beyond these no quantity of a water supply lies, and products of them stay finite."""

@@ -180,6 +180,13 @@ FORGET: Parameter[str | None] = rare(
     N_("Settings of the study to forget"),
     N_("Such as total_demand, hydrants; or all."),
 )
+SCENARIO: Parameter[str | None] = rare(
+    "SCENARIO",
+    "text",
+    "scenario",
+    N_("Scenario"),
+    N_("The name of one of the study's scenarios. If empty, the base network."),
+)
 
 
 class Steps(Protocol):
@@ -206,7 +213,13 @@ class Tool:
     def parameters(self) -> tuple[Parameter[Any], ...]:
         """Those that it declares, and those of the study, which every tool has."""
         names = {one.name for one in self.declared}
-        return (*self.declared, *(one for one in (TABLES, FORGET, STUDY) if one.name not in names))
+        of_study = (TABLES, FORGET, STUDY, SCENARIO)
+        return (*self.declared, *(one for one in of_study if one.name not in names))
+
+    @cached_property
+    def keys(self) -> set[str]:
+        """The keys of the inputs that a study keeps."""
+        return {one.key for one in self.inputs if one.stored}
 
     @cached_property
     def inputs(self) -> tuple[Parameter[Any], ...]:

@@ -17,13 +17,17 @@ from ...core.hydraulics.analysis import prepared
 from ...core.hydraulics.results import Limits
 from ...core.hydraulics.solution import Solution
 from ...core.i18n import _
+from ...core.io.answers import changes_in
+from ...core.io.assemble.changes import change_network
 from ...core.io.assemble.finishing import completed
 from ...core.io.assemble.parts import KINDS
 from ...core.io.assemble.reader import assemble
 from ...core.io.formats.contents import VECTORS, files_in, is_folder, is_ours
 from ...core.io.formats.raster import raster_levels
 from ...core.io.table import ReadOptions, Source
+from ...core.network.activity import whole_layer
 from ...core.network.marks import is_draft
+from ...core.network.mentions import with_frames
 from ...core.network.model import Network
 from ...core.network.settings import SETTABLE, with_settings
 from ...core.network.study import DEMAND_LAYERS
@@ -120,7 +124,11 @@ class Job:
         whole = self._values.get(NETWORK_FILE)
         options = self.options if self.fills_ground else replace(self.options, raster=None)
         if isinstance(whole, Network):
-            is_asked = options.raster is not None or options.values or options.assume
+            if changes := changes_in(options):
+                layers = {name: whole_layer(whole, name) for name in ("nodes", "links")}
+                whole = replace(with_frames(whole, layers), inactive={})
+                whole = change_network(whole, changes, options, log)
+            is_asked = options.raster is not None or options.values or options.assume or changes
             return completed(whole, options, log) if is_asked or is_draft(whole) else whole
         spans = {"pipes": (0, 0.1), "nodes": (0.1, 0.2)}
         sources = {role: self.source(role, *spans.get(role, (0.2, 0.2))) for role in KINDS}

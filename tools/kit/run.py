@@ -22,10 +22,10 @@ from ...core.questions import assumptions_in
 from ...core.report import marks
 from ...core.report.note import Block, Cell, Facts, Note, Text, cell, rounded, written
 from ...core.report.summary import caveats
-from ...core.styles.layers import Layer, alarm_layer, as_draft, assumption_layer
+from ...core.styles.layers import Layer, alarm_layer, as_draft, assumption_layer, of_scenario
 from ..shared.criteria import STORED
 from ..shared.network import NETWORK
-from .checks import NETWORK_FILE, Spelling, by_label, faults
+from .checks import NETWORK_FILE, UNSAVED, Spelling, by_label, faults
 from .declaration import Parameter, Results, Tool
 from .given import GivenLayer
 from .outputs import Outputs
@@ -63,6 +63,7 @@ def started(tool: Tool, given: Mapping[str, Any], host: Host) -> Run:
     if refused := faults(tool, given, host.spelling, host.outputs.names.values()):
         raise DataError(refused)
     values = {one.key: given.get(one.name) for one in tool.inputs}
+    values[UNSAVED] = given.get(UNSAVED)
     whole = given.get(NETWORK_FILE)
     if whole is None and (file := values.pop("network_file", None)):
         whole = Path(file)
@@ -137,13 +138,13 @@ class Run(StudyJob):
         wanted = (key for key in makers if self.outputs.wants(key))
         return {**{key: makers[key](self.log, network) for key in wanted if network}, **layers}
 
-    def _as_drafts(self, layers: Mapping[str, Layer]) -> Mapping[str, Layer]:
-        if not assumptions_in(self.log):
-            return layers
-        return {
-            key: replace(layer, theme=replace(layer.theme, title=as_draft(layer.theme.title)))
-            for key, layer in layers.items()
-        }
+    def _titled(self, layers: Mapping[str, Layer]) -> Iterator[tuple[str, Layer]]:
+        """The layers, under titles that name the scenario and say if they are drafts."""
+        scenario = "" if self.tool.id == marks.COMPARISON else self.scenario
+        for key, layer in layers.items():
+            title = of_scenario(layer.theme.title, scenario)
+            title = as_draft(title) if assumptions_in(self.log) else title
+            yield key, replace(layer, theme=replace(layer.theme, title=title))
 
     def _stated_inputs(self) -> Iterator[tuple[Parameter[Any], Cell]]:
         for one in self.tool.inputs:
@@ -189,6 +190,8 @@ class Run(StudyJob):
             network = marks.network_mark(described, with_demand=solved is not None)
         if solved and "pressure_field" in marked:
             network |= marks.needs_mark(solved, criteria)
+        if self.tool.id == marks.COMPARISON:
+            marked, network, solved = {}, self._base_mark(), None
         files = {role: [path, file_digest(path, role)] for role, path in self._files().items()}
         return {
             "criteria": marked,
@@ -205,7 +208,18 @@ class Run(StudyJob):
     def mark_of(self, network: Network, *, with_demand: bool) -> dict[str, str]:
         """What notes are judged against."""
         mark = marks.network_mark(network, with_demand=with_demand)
-        return mark | marks.needs_mark(network, self.criteria)
+        mark |= marks.needs_mark(network, self.criteria)
+        if with_demand and marks.COMPARISON in self.study.notes:
+            mark |= self._base_mark()
+        return mark
+
+    def _base_mark(self) -> dict[str, str]:
+        """What a comparison of scenarios is judged against, in whichever of them."""
+        base = self.in_scenario("", Log(), silent)
+        try:
+            return marks.base_mark(base.prepared().network, base.criteria, self.scenarios)
+        except DataError:
+            return marks.base_mark(None, {}, self.scenarios)
 
     def changes_since(self, mark: marks.Mark, network: Mapping[str, str]) -> list[str]:
         """What differs from the inputs of a note, given the `mark_of` this run's network."""
@@ -230,7 +244,9 @@ class Run(StudyJob):
             self.assumptions(findings.unused),
             *(Text(line, "aside") for line in digest(self.log.of("note", "repair"))),
         ]
-        return Note(_(self.tool.title), blocks, self._mark(findings, designed))
+        return Note(
+            of_scenario(_(self.tool.title), self.scenario), blocks, self._mark(findings, designed)
+        )
 
     def _figures(self, findings: Findings) -> list[tuple[str, Cell]]:
         labels = {name: _(label) for name, label in self.tool.numbers} | dict(findings.labels)
@@ -253,7 +269,7 @@ class Run(StudyJob):
         solved = designed or self.last_prepared
         if solved and self.study.notes.keys() - {self.tool.id}:
             self._note_the_stale(solved, with_demand=True)
-        return self.publish(findings, _(self.tool.title), notes)
+        return self.publish(findings, of_scenario(_(self.tool.title), self.scenario), notes)
 
     def present_despite_cancel(self, findings: Findings, *, designed: Network) -> Results:
         """Present what a search had found, even if the user stopped it."""
@@ -279,7 +295,7 @@ class Run(StudyJob):
                     write_chart(findings.chart(), draft)
                 else:
                     write_document(key, draft, title, notes)
-            layers = self._with_alarms(self._as_drafts(findings.layers), findings.result)
+            layers = self._with_alarms(dict(self._titled(findings.layers)), findings.result)
             if findings.result:
                 result = self._with_study(findings.result)
                 results = self.outputs.write_result(result, layers, self.progress)

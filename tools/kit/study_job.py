@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 
 from ...core.demand.kinds import kind_traces, recognised, tells_kind
 from ...core.demand.settings import applied_to, is_at_hand, plan_demand, shares, with_counted
-from ...core.demand.sources import Demand
+from ...core.demand.sources import Demand, replaces_own
 from ...core.hydraulics.criteria import common_limits, own_needs_m, with_needs
 from ...core.hydraulics.results import Limits
 from ...core.i18n import _
 from ...core.io.answers import StudiedOptions, heard, studied
-from ...core.io.formats.study_file import has_options, is_there, update_study
+from ...core.io.formats.study_file import has_options, is_there, lacks_options, update_study
 from ...core.network.model import Network
+from ...core.network.scenarios import Scenarios, changes_of, name_of
 from ...core.network.settings import studied_options, with_settings
 from ...core.network.study import (
     CRITERIA,
@@ -31,8 +32,9 @@ from ...core.network.traces import demand_trace, with_traces
 from ...core.problems import Log
 from ...core.progress import Progress
 from . import recall
-from .checks import Spelling
+from .checks import UNSAVED, Spelling
 from .declaration import FORGET, Parameter, Tool
+from .in_scenario import scenario_settings, setting_of
 from .job import Job
 
 _Value = TypeVar("_Value")
@@ -44,12 +46,16 @@ class StudyJob(Job):
     def __init__(
         self, tool: Tool, given: dict[str, Any], spelling: Spelling, log: Log, progress: Progress
     ) -> None:
-        self.tool, self._given = tool, given
+        self.tool, self._asked, self._spelling = tool, given, spelling
         self._forgotten = recall.forgotten_names(given.get("forget"), spelling(FORGET), log)
         found = recall.found_study(given, log)
         if "all" in self._forgotten:
             self._forgotten |= set(found.settings)
         self._found = recall.without(found, self._forgotten)
+        self._of_base = self._found, set(self._forgotten), set(recall.told_settings(tool, given))
+        self.scenario = name_of(found.scenarios, given.get("scenario"))
+        self._changes = changes_of(found.scenarios, self.scenario)
+        self._given = given = self._with_scenario(given, log)
         self._told = recall.told_settings(tool, given)
         self._notes: dict[str, KeptNote] = {}
         self._applied: dict[str, Value] = {}
@@ -58,6 +64,34 @@ class StudyJob(Job):
         """The demand settings that the nodes reflect, if the run shares none."""
         self.last_read: Network | None = None
         super().__init__(recall.settled(tool, given, self._with_told(), log), log, progress)
+
+    def _with_scenario(self, given: dict[str, Any], log: Log) -> dict[str, Any]:
+        """The scenario's settings count as given, unless the run gives its own."""
+        if not self.scenario:
+            return given
+        text = _("Scenario: {name}. Changes, with those that it inherits: {count}.")
+        log.note(text.format(name=self.scenario, count=len(self._changes)))
+        settings = scenario_settings(self._changes, log)
+        stated = {key: value for key, value in settings.items() if value is not None}
+        self._found = overlaid(
+            recall.without(self._found, settings.keys() - stated.keys()),
+            Study({k: v for k, v in stated.items() if k not in self.tool.keys}),
+        )
+        if "peak_factor" in stated.keys() - self.tool.keys:
+            self._found = overlaid(self._found, Study({"given_factor": stated["peak_factor"]}))
+        taken = {k: v for k, v in stated.items() if k in self.tool.keys and given.get(k) is None}
+        if given.get("min_pressure_m") is not None:
+            taken.pop("storeys", None)
+        return given | {key: recall.as_value(value) for key, value in taken.items()}
+
+    def in_scenario(self, name: str, log: Log, progress: Progress) -> "StudyJob":
+        """The same job in another scenario."""
+        return StudyJob(self.tool, self._asked | {"scenario": name}, self._spelling, log, progress)
+
+    @property
+    def scenarios(self) -> Scenarios:
+        """All those of the study."""
+        return self._found.scenarios
 
     def value(self, parameter: Parameter[_Value]) -> _Value:
         """A parameter's value in this run."""
@@ -84,7 +118,13 @@ class StudyJob(Job):
         """How the layers are read: as the run says, else as the study does."""
         options = studied(self._found.answers, **self._stated(self._given))
         hours = self._given.get("duration_h") or self._found.settings.get("duration_h")
-        return replace(options, is_timed=bool(hours), sets_ground=not self.fills_ground)
+        return replace(
+            options,
+            is_timed=bool(hours),
+            sets_ground=not self.fills_ground,
+            changes=tuple(one for one in self._changes if not setting_of(one)),
+            unsaved=self._given.get(UNSAVED) or {},
+        )
 
     def leave_traces(self, network: Network, *more: Trace) -> None:
         """Let the study know the network that the run writes, in whatever format it comes back."""
@@ -104,6 +144,8 @@ class StudyJob(Job):
     def study(self) -> Study:
         """The study as it now stands, to be passed on with the network that the run writes."""
         study = replace(overlaid(self._found, self._news()), applied=self._applied)
+        if self.scenario:  # the network now holds its changes, so the others no longer fit
+            study = replace(study, scenarios={}, scenario=self.scenario)
         return with_traces(study, *self._traces)
 
     def update_study(self) -> Path | None:
@@ -111,10 +153,16 @@ class StudyJob(Job):
         if not self._given.get("study"):
             return None
 
+        found, forgotten, news = self._found, self._forgotten, self._news()
+        if self.scenario:  # its settings stay its own
+            found, forgotten, told = self._of_base
+            told = told | {"given_factor"} if "peak_factor" in told else told
+            news = replace(news, settings={k: v for k, v in self._told.items() if k in told})
+
         def changed(present: Study) -> Study:
             # Another run may have changed the file meanwhile.
-            merged = recall.without(overlaid(self._found, present), self._forgotten)
-            kept = replace(overlaid(merged, self._news()), applied=present.applied)
+            merged = recall.without(overlaid(found, present), forgotten)
+            kept = replace(overlaid(merged, news), applied=present.applied)
             return with_traces(kept, *self._traces)
 
         update_study(Path(self._given["study"]), changed, self.log)
@@ -123,10 +171,11 @@ class StudyJob(Job):
     def _tables(self) -> str | Path | None:
         """For layers that come with no tables, the study that is kept up to date may hold some."""
         tables, kept = self._given.get("tables"), self._given.get("study")
-        if tables or not kept or not is_there(Path(kept)) or not has_options(Path(kept)):
+        if tables or not kept or not is_there(Path(kept)):
             return tables
         home = recall.home_of(self._given)
-        return None if home and has_options(home) else kept
+        is_ours = has_options(Path(kept)) or lacks_options(Path(kept))
+        return kept if is_ours and not (home and has_options(home)) else None
 
     def network(self) -> Network:
         """As much of the network as can be read; its errors wait in the log."""
@@ -160,7 +209,8 @@ class StudyJob(Job):
         now = self._with_told().settings
         settings = {k: v for k, v in network.study.settings.items() if k not in PEAK}
         settings |= {k: now[k] for k in (*PEAK, "allowance_lpd") if k in now}
-        return replace(network, study=replace(network.study, settings=settings))
+        study = replace(network.study, settings=settings, scenario=self.scenario)
+        return replace(network, study=study)
 
     def demand(self, network: Network) -> Demand:
         """Where this network's demand comes from: the run, then the study."""
@@ -180,6 +230,10 @@ class StudyJob(Job):
         values = {name: recall.as_value(value) for name, value in taken.items()}
         self._values |= values
         demand = self._demand_of({n: self._given[n] for n in told if n in plan.acts_on} | values)
+        if replaces_own(demand) and any(one.field == "demand_ls" for one in self._changes):
+            text = _("The scenario's demands at nodes are replaced, as the demand is shared out.")
+            cure = _("Add to the nodes' own demands, or change the total or the peak factor.")
+            self.log.warn("scenario", text, cure)
         return with_counted(demand, plan)
 
     def served_area(self, start: float) -> Any:

@@ -54,6 +54,13 @@ LIMITS = (
     ),
     number("MAX_VELOCITY", "max_velocity_ms", N_("Maximum velocity (m/s)"), 1.5, stored=True),
 )
+PRESETS = (
+    (N_("New network, low buildings"), (10.0, 40.0, 0.5, 1.5)),
+    (N_("New network, town or slopes"), (20.0, 60.0, 0.1, 1.5)),
+    (N_("Network in service"), (10.0, 100.0, 0.0, 2.5)),
+)
+"""Values for `LIMITS`. The last are Seguia's choice: what is laid is judged only by what harms it
+or its customers, and a PN10 pipe holds about 100 m."""
 NODE_NEEDS = (
     number(
         "STOREYS",

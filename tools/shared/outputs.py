@@ -61,6 +61,25 @@ NOTE: tuple[Parameter[Any], ...] = (
     Parameter("OUTPUT_WORKBOOK", "output", "workbook", N_("Workbook"), of="xlsx"),
 )
 
+DIFFERENCES: tuple[Parameter[Any], ...] = (
+    Parameter(
+        "OUTPUT_NODES",
+        "sink",
+        "node_differences",
+        N_("Differences at the nodes"),
+        default=True,
+        of="point",
+    ),
+    Parameter(
+        "OUTPUT_LINKS",
+        "sink",
+        "link_differences",
+        N_("Differences in the links"),
+        default=True,
+        of="line",
+    ),
+)
+
 FITTINGS: Parameter[Any] = Parameter(
     "OUTPUT_FITTINGS", "sink", "fittings", N_("Proposed fittings"), default=True, of="point"
 )

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import shapely
 
 from ...advice import with_flag
@@ -17,17 +18,18 @@ from ...network.build.devices import turn_devices
 from ...network.checks import check_ids
 from ...network.model import Network
 from ...network.options import Options
+from ...network.scenarios import Change
 from ...network.settings import studied_options, with_settings
 from ...network.study import LayerLink
 from ...problems import Log, refusal
 from ...progress import Progress, silent
-from ..answers import studied, tell_kept
+from ..answers import changes_in, studied, tell_kept
 from ..formats import contents, stored
 from ..formats.archive import unpacked
 from ..formats.contents import Entry
 from ..formats.files import check_network_file, load
 from ..formats.inp.reader import read_inp
-from ..formats.study_file import is_bare_study, study_in, study_of
+from ..formats.study_file import lacks_options, study_in, study_of
 from ..formats.study_tables import link_to
 from ..recognise.mapping import check_mapping, check_read_options, warn_of_mapping
 from ..recognise.sheet import Sheet
@@ -35,6 +37,7 @@ from ..recognise.unit_guide import UnitGuide
 from ..table import ReadOptions, Source, Table
 from . import attributes, shapes
 from .assembly import Assembly
+from .changes import change_columns, change_network, change_sheet
 from .discovery import find_layers
 from .finishing import completed
 from .inline_tables import gather_inline
@@ -96,7 +99,10 @@ def assemble(
     with unpacked(file) if file.suffix.lower() == ".zip" else nullcontext(file) as place:
         if model := _lone_model(place):
             warn_of_mapping(options, model.name, log)
-            return completed(read_inp(model, options, log), options, log)
+            network = change_network(
+                read_inp(model, options, log), changes_in(options), options, log
+            )
+            return completed(network, options, log)
         found = find_layers(place, file.name, given, options, log)
         network = _of_layers(given, found.layers, tables, options, log, progress)
         beside = {
@@ -156,11 +162,11 @@ def _of_layers(
     check_mapping(options, sheets, log)
     home = stored.home_of([s for role in ("nodes", "pipes") for s in sheets if s.role == role])
     store = home if tables is None else Path(tables)
-    small, saved = stored.read_extras(
-        home if store and is_bare_study(store) else store, options, log
-    )
+    small, saved = read_tables(home, store, options, log)
+    changes: Sequence[Change] = changes_in(options)
     for sheet in sheets:
         _read_geometry(sheet, verbatim=saved is not None and sheet.is_own)
+        changes = change_columns(sheet, changes)
         if sheet.role in ("nodes", "pipes"):
             attributes.read_kinds(
                 sheet, schema.NODE_KINDS if sheet.role == "nodes" else schema.LINK_KINDS
@@ -188,13 +194,27 @@ def _of_layers(
 
     settings = saved or Options()
     settings = replace(settings, headloss=formula or settings.headloss)
+    for sheet in sheets:
+        changes = change_sheet(sheet, changes, settings.headloss)
     nodes, links, inserted = assembly.joined(guide, settings.headloss)
     network = gather_inline(Network(nodes, links, small, settings), guide)
     if inserted:
         network = turn_devices(network, inserted, options, log)
     check_ids(network, log)
+    network = change_network(network, changes, of_pipes, log)
     progress(1.0)
     return replace(network, study=replace(study_of(store, home, log), beside=_earlier(home)))
+
+
+def read_tables(
+    home: Path | None, store: Path | None, options: ReadOptions, log: Log
+) -> tuple[dict[str, pd.DataFrame], Options | None]:
+    """The small tables and options in `store`. A study that has no options adds its tables to
+    those of `home`, the file of the nodes."""
+    if store is None or store == home or not lacks_options(store):
+        return stored.read_extras(store, options, log)
+    small, saved = stored.read_extras(home, options, log)
+    return small | stored.read_extras(store, options, log)[0], saved
 
 
 def _earlier(home: Path | None) -> dict[str, LayerLink]:

@@ -21,7 +21,7 @@ SCRATCH: tuple[str, ...] = (
     "_outlet",
     "_footprint",
 )
-SCRATCH += ("_duty_ls", "_duty_m", "_capacity_m3", "_tower_m", "_area_m2")
+SCRATCH += ("_duty_ls", "_duty_m", "_capacity_m3", "_tower_m", "_area_m2", "_usual")
 """The columns that last only while a network is read."""
 _FORMAT_NAMES = ("fid", "geom", "geometry", *SCRATCH)
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")

@@ -241,6 +241,19 @@ def read_valves(sheet: Sheet, guide: UnitGuide) -> None:
     is_plain = (types == "isolation") | (types == "closed")
     regulates = np.isin(types, schema.VALVE_TYPES) & ((settings > 0) | (types == "gpv"))
     status = _with_regulation(sheet, guide, regulates)
+    sheet.log.each(
+        "warning",
+        "fixed-open",
+        rows[
+            regulates
+            & (status == "open")
+            & np.isin(types, (*_BY_PRESSURE, "fcv"))
+            & sheet.is_written
+        ],
+        _("Its status is open, so it ignores its setting unless a control says otherwise."),
+        _("For it to regulate, set its status to “Regulating”."),
+        field="status",
+    )
     status[(types == "closed") | _shut_by_opening(sheet, is_plain)] = "closed"
     rows["status"], rows["valve_type"] = status, np.where(is_plain, "tcv", types)
     rows["setting"] = np.where(is_plain | (types == FITTING), 0, settings)

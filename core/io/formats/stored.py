@@ -19,12 +19,14 @@ from ...network.options import Options
 from ...network.study import OPTIONS
 from ...network.traces import demand_trace, with_traces
 from ...problems import Log, refusal
+from ..answers import StudiedOptions
 from ..recognise.sheet import Sheet
 from ..recognise.values import as_texts, each_distinct, fold, parse_number
 from ..recognise.vocabulary import choices
 from ..staging import staged
 from ..table import ReadOptions, table_of
 from . import files, study_tables
+from .scenario_tables import is_foreign
 
 FORMAT_VERSION = 2
 """Format 2 adds the study. A file whose study says nothing that changes a result stays format 1."""
@@ -85,13 +87,18 @@ def _rows(database: sqlite3.Connection, table: str) -> pd.DataFrame:
 def read_extras(
     path: Path | None, options: ReadOptions, log: Log
 ) -> tuple[dict[str, pd.DataFrame], Options | None]:
-    """The small tables of a GeoPackage, and its options if Seguia wrote it."""
+    """The small tables of a GeoPackage, and its options if Seguia wrote it, with their edits that
+    are not saved yet."""
     if path is None:
         return {}, None
     with opened(path) as database:
         is_ours, names = version_of(database, path) is not None, contents(database)
         found = {name: _rows(database, name) for name in schema.TABLES if name in names}
         settings = _rows(database, "options") if is_ours and "options" in names else None
+    unsaved = options.unsaved if isinstance(options, StudiedOptions) else {}
+    edited = {name: rows for (file, name), rows in unsaved.items() if file == path.resolve()}
+    found = {name: edited.get(name, rows) for name, rows in found.items()}
+    settings = None if settings is None else edited.get("options", settings)
     tables = {
         name: _small_table(name, rows, options, log)
         for name, rows in found.items()
@@ -183,9 +190,10 @@ def write_study(database: sqlite3.Connection, rows: study_tables.Rows) -> None:
     else:
         add_table(database, MARK, {"format_version": "INTEGER"}, [(version,)])
     for name, types in study_tables.COLUMNS.items():
-        if name in present:
+        if name in present and (rows[name] or not is_foreign(database, name)):
+            _add_columns(database, name, types)
             _put_rows(database, name, rows[name])
-        elif is_told or rows[name]:
+        elif name not in present and (is_told or rows[name]):
             add_table(database, name, types, rows[name])
 
 
@@ -205,16 +213,36 @@ def write_extras(database: sqlite3.Connection, network: Network, path: Path) -> 
     write_study(database, _study_rows(network, path))
     settings = [(f.name, str(getattr(network.options, f.name))) for f in fields(Options)]
     add_table(database, "options", {"name": "TEXT", "value": "TEXT"}, settings)
-    for name, declared in schema.TABLES.items():
-        table = network.table(name)
-        is_real = {field: spec.type == "real" for field, spec in declared.items()}
-        is_real |= {c: table[c].dtype.kind in "fiu" for c in table if c not in declared}
-        columns = [
-            numbers(table, c).tolist() if real else as_texts(table[c])
-            for c, real in is_real.items()
-        ]
-        types = {column: "REAL" if real else "TEXT" for column, real in is_real.items()}
-        add_table(database, name, types, list(zip(*columns, strict=True)))
+    for name in schema.TABLES:
+        write_small_table(database, name, network.table(name))
+
+
+def write_small_table(database: sqlite3.Connection, name: str, table: pd.DataFrame) -> None:
+    """Add a small table, or put these rows in the place of its own."""
+    declared = schema.TABLES[name]
+    is_real = {field: spec.type == "real" for field, spec in declared.items()}
+    is_real |= {c: table[c].dtype.kind in "fiu" for c in table if c not in declared}
+    table = table.reindex(columns=list(is_real))
+    columns = [
+        numbers(table, c).tolist() if real else as_texts(table[c]) for c, real in is_real.items()
+    ]
+    types = {column: "REAL" if real else "TEXT" for column, real in is_real.items()}
+    rows = list(zip(*columns, strict=True))
+    if name not in contents(database):
+        add_table(database, name, types, rows)
+        return
+    _add_columns(database, name, types)
+    listed, marks = ", ".join(map(quoted, types)), ", ".join("?" * len(types))
+    database.execute(f"DELETE FROM {name}")  # noqa: S608 # nosec B608
+    database.executemany(f"INSERT INTO {name} ({listed}) VALUES ({marks})", rows)  # noqa: S608 # nosec B608
+
+
+def _add_columns(database: sqlite3.Connection, table: str, types: dict[str, str]) -> None:
+    """A table that a user made may lack some."""
+    present = {row[1].lower() for row in database.execute(f"PRAGMA table_info({table})")}
+    for column, kind in types.items():
+        if column.lower() not in present:
+            database.execute(f"ALTER TABLE {table} ADD COLUMN {quoted(column)} {kind}")
 
 
 def write_extras_alone(folder: Path, network: Network) -> Path:

@@ -3,20 +3,20 @@
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pyproj
 
 from ...i18n import _
-from ...network import schema
 from ...network.study import Study
 from ...problems import Log, refusal
 from ..staging import staged, unwritable
 from . import stored
-from .study_tables import read_study, rows_of
+from .study_tables import read_study, rows_of, scenarios_in
 
 _making = threading.Lock()
 _APPLICATION_ID, _VERSION_1_2 = 0x47504B47, 10200
@@ -49,8 +49,13 @@ def study_in(path: Path | None, log: Log) -> Study:
     if path is None:
         return Study()
     with stored.opened(path) as database:
-        is_ours = stored.version_of(database, path) is not None
-        return read_study(database, path, log) if is_ours else Study()
+        return _study_in(database, path, log)
+
+
+def _study_in(database: sqlite3.Connection, path: Path, log: Log) -> Study:
+    if stored.version_of(database, path) is None:
+        return Study(scenarios=scenarios_in(database, path))
+    return read_study(database, path, log)
 
 
 def study_of(store: Path | None, home: Path | None, log: Log) -> Study:
@@ -59,11 +64,11 @@ def study_of(store: Path | None, home: Path | None, log: Log) -> Study:
     return study if home == store else replace(study, applied=study_in(home, Log()).applied)
 
 
-def is_bare_study(path: Path) -> bool:
-    """Whether a file holds a study, and no network's options or small tables."""
+def lacks_options(path: Path) -> bool:
+    """Whether a file is a study, maybe with small tables, and holds no network's options."""
     with stored.opened(path) as database:
         is_ours = stored.version_of(database, path) is not None
-        return is_ours and {"options", *schema.TABLES}.isdisjoint(stored.contents(database))
+        return is_ours and "options" not in stored.contents(database)
 
 
 def has_options(path: Path) -> bool:
@@ -114,6 +119,14 @@ def update_study(path: Path, change: Callable[[Study], Study], log: Log) -> None
             return
     with stored.opened(path) as database, database:
         database.execute("BEGIN IMMEDIATE")
-        is_ours = stored.version_of(database, path) is not None
-        study = read_study(database, path, log) if is_ours else Study()
-        stored.write_study(database, rows_of(change(study), path))
+        stored.write_study(database, rows_of(change(_study_in(database, path, log)), path))
+
+
+def update_tables(path: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Put these rows in the place of those of some small tables, in one transaction."""
+    if not is_there(path):
+        update_study(path, lambda study: study, Log())
+    with stored.opened(path) as database, database:
+        database.execute("BEGIN IMMEDIATE")
+        for name, rows in tables.items():
+            stored.write_small_table(database, name, rows)

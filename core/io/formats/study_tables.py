@@ -10,13 +10,25 @@ from pathlib import Path
 from typing import Any
 
 from ...i18n import _
+from ...network.scenarios import Change, Scenarios
 from ...network.schema import DEMAND_KIND
-from ...network.study import APPLIED, SETTINGS, Answer, KeptNote, LayerLink, Study, Trace, Value
+from ...network.study import (
+    APPLIED,
+    NO_SCENARIOS,
+    SETTINGS,
+    Answer,
+    KeptNote,
+    LayerLink,
+    Study,
+    Trace,
+    Value,
+)
 from ...problems import Log
 from ..answers import READING
 from ..recognise.values import fold, parse_number
 from ..recognise.vocabulary import choices
 from ..staging import final_place
+from . import scenario_tables
 
 SETTINGS_TABLE, ANSWERS_TABLE, NOTES_TABLE = "study_settings", "study_answers", "study_notes"
 TRACES_TABLE = "study_traces"
@@ -31,8 +43,15 @@ COLUMNS = {
     },
     NOTES_TABLE: {"tool": "TEXT", "title": "TEXT", "made": "TEXT", "mark": "TEXT", "body": "TEXT"},
     TRACES_TABLE: {"kind": "TEXT", "total": "REAL", "squares": "REAL", "made_with": "TEXT"},
+    **scenario_tables.COLUMNS,
 }
-KEYS = {SETTINGS_TABLE: 1, ANSWERS_TABLE: 2, NOTES_TABLE: 1, TRACES_TABLE: 3}
+KEYS = {
+    SETTINGS_TABLE: 1,
+    ANSWERS_TABLE: 2,
+    NOTES_TABLE: 1,
+    TRACES_TABLE: 3,
+    **scenario_tables.KEYS,
+}
 """How many of a table's first columns tell its rows apart."""
 _TRACED = APPLIED | dict.fromkeys(DEMAND_KIND, float)
 _NO_FILE = "?"
@@ -82,11 +101,34 @@ def from_text(text: str, kind: type, study_file: Path) -> Value:
     return text
 
 
+def _names_a_layer(change: Change) -> bool:
+    is_link = change.layer == "options" and SETTINGS.get(change.field) is LayerLink
+    return is_link and bool(change.value) and not change.value.startswith(_NO_FILE)
+
+
+def _as_stored(change: Change, path: Path) -> Change:
+    if not _names_a_layer(change):
+        return change
+    return replace(change, value=as_text(link_to(change.value), path) or "")
+
+
+def scenarios_in(database: sqlite3.Connection, path: Path) -> Scenarios:
+    """The scenarios in any GeoPackage, with the whole paths of the layers that they name."""
+
+    def as_read(change: Change) -> Change:
+        if not _names_a_layer(change):
+            return change
+        file, bar, layer = change.value.partition(_LAYER)
+        return replace(change, value=link_to(f"{path.parent / file}{bar}{layer}").source)
+
+    return scenario_tables.read_scenarios(database, as_read)
+
+
 def rows_of(study: Study, path: Path) -> Rows:
     """The rows of each table. A setting that is forgotten has a row with no value."""
     settings = [
         (name, as_text(study.settings.get(name), path), as_text(study.applied.get(name), path))
-        for name in SETTINGS | APPLIED
+        for name in (*SETTINGS | APPLIED, NO_SCENARIOS)
         if name in {*study.settings, *study.applied, *study.forgotten}
     ]
     answers = [
@@ -111,6 +153,7 @@ def rows_of(study: Study, path: Path) -> Rows:
         ANSWERS_TABLE: answers,
         NOTES_TABLE: notes,
         TRACES_TABLE: traces,
+        **scenario_tables.scenario_rows(study.scenarios, lambda one: _as_stored(one, path)),
     }
 
 
@@ -165,7 +208,7 @@ def _settings(database: sqlite3.Connection, path: Path, log: Log) -> Study:
         if read is not None and settings.setdefault(name, read) != read:
             twice = _("It holds {name} twice, with different values.").format(name=name)
             log.error("study", twice, _("Keep one."), place)
-    forgotten = frozenset((named & set(SETTINGS)) - set(settings))
+    forgotten = frozenset((named & {*SETTINGS, NO_SCENARIOS}) - set(settings))
     return Study(settings, applied=applied, forgotten=forgotten)
 
 
@@ -189,5 +232,5 @@ def read_study(database: sqlite3.Connection, path: Path, log: Log) -> Study:
         with suppress(KeyError, ValueError, TypeError, AttributeError):  # then it knows no copy
             made_with = {k: from_text(v, _TRACED[k], path) for k, v in json.loads(texts).items()}
             traces.append(Trace(kind, float(total), float(squares), made_with))
-    study = _settings(database, path, log)
+    study = replace(_settings(database, path, log), scenarios=scenarios_in(database, path))
     return replace(study, answers=answers, notes=notes, traces=tuple(traces))

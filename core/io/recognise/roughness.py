@@ -9,6 +9,7 @@ from ...i18n import _, format_number
 from ...network import schema
 from ...network.materials import usual_roughness
 from ...network.options import CHEZY_MANNING, DARCY_WEISBACH, FORMULAS, HAZEN_WILLIAMS
+from ..answers import changes_in
 from .cells import Reading
 from .sheet import Sheet
 from .unit_guide import UnitGuide
@@ -88,6 +89,8 @@ def read_roughness(sheet: Sheet, guide: UnitGuide, pipes: Array, stored: str | N
     families = each_distinct(texts(sheet.rows, "material")[absent], material_in)
     found[absent] = usual_roughness(families, formula)
     sheet.rows["roughness"] = found
+    if sheet.role == "pipes" and changes_in(sheet.options):
+        sheet.rows["_usual"] = absent
     _tell_usual(sheet, families, formula)
     return formula
 

@@ -101,6 +101,14 @@ class WordSheet:
             cells = pd.DataFrame(dict(self.given.items()) | changed)
             self.table = replace(self.table, cells=cells)
 
+    def replace_columns(self, columns: Mapping[str, pd.Series]) -> None:
+        """Take other cells for some columns, before any but the ids is read."""
+        self.given = pd.DataFrame(dict(self.given.items()) | dict(columns))
+        self.table = replace(self.table, cells=self.given)
+        self._candidates.clear()
+        self._translate()
+        self.origin.derived.update(name for column in columns for name in self.fields_of(column))
+
     def stated(self, settings: Mapping[str, str], field: str) -> str | None:
         """What the user stated for a field, for this layer or for all."""
         return settings.get(f"{self.role}.{field}", settings.get(field))

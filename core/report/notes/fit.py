@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,7 +12,7 @@ from ...i18n import N_, _
 from ...network import schema
 from ...network.tool_schema import TOOL_LAYERS
 from ...operations.calibration import Calibration
-from ...operations.comparison import Comparison, Comparisons
+from ...operations.comparison import Comparisons
 from ...operations.differences import Differences
 from ...operations.fit_warnings import gauge_names
 from ...styles.layers import Layer, usual_length_m
@@ -145,23 +146,24 @@ def _statistics(labels: list[str], counts: list[int], scores: list[Differences])
     )
 
 
-def _difference_layer(one: Comparison) -> Layer:
-    rows, unit, is_nodes = one.rows, one.unit, one.layer == "nodes"
+def difference_layer(rows: pd.DataFrame, layer: str, field: str, label: str, unit: str) -> Layer:
+    """The "nodes" or the "links", by the difference in a field."""
+    is_nodes = layer == "nodes"
     half = max(np.nan_to_num(rows["diff"].abs().quantile(0.95)), 0.02) / 2
     power = 10 ** np.floor(np.log10(half))
     large = float(max(step * power for step in (1, 2, 5) if step * power <= half * (1 + 1e-9)))
     bands = diverging(
         "diff", large / 5, large, _(unit), _POINTS if is_nodes else ("dash", "solid", "solid")
     )
-    if one.field == "flow_ls":  # the sign follows the way in which a pipe happens to be drawn
+    if field == "flow_ls":  # the sign follows the way in which a pipe happens to be drawn
         bands = tuple(graduated(rows, "|diff|", _(unit), "solid"))
     bands += (Band(_("No value"), GREY, (("diff", "is", None),), "cross" if is_nodes else "dot"),)
     geometry: Geometry = "Point" if is_nodes else "LineString"
-    title = _("{name}, second minus first").format(name=one.label)
+    title = _("{name}, second minus first").format(name=label)
     corners = Plane(rows.crs, rows.geometry).xy(np.nan_to_num(extent(rows.geometry)).reshape(2, 2))
-    usual = float(np.hypot(*np.ptp(corners, axis=0)) / np.sqrt(4 * len(rows))) or 100.0
+    usual = float(np.hypot(*np.ptp(corners, axis=0)) / np.sqrt(4 * max(len(rows), 1))) or 100.0
     return Layer(
-        f"{one.layer[:-1]}_differences",
+        f"{layer[:-1]}_differences",
         rows,
         Theme(title, geometry, bands, (("", "diff", 2, ""),)),
         usual,
@@ -171,7 +173,8 @@ def _difference_layer(one: Comparison) -> Layer:
 def comparison_findings(compared: Comparisons) -> Findings:
     """The differences, their statistics, and the ids that did not match."""
     found = compared.layers
-    layers, summary = [_difference_layer(one) for one in found], []
+    layers = [difference_layer(o.rows, o.layer, o.field, o.label, o.unit) for o in found]
+    summary = []
     figures: dict[str, float] = {}
     labels, scores = [one.label for one in found], [one.differences for one in found]
     unmatched = [

@@ -7,7 +7,8 @@ import numpy as np
 from ...i18n import _
 from ...network.model import Network, is_kind
 from ...styles import themes
-from ...styles.layers import Layer, pared, usual_length_m
+from ...styles.layers import Layer, usual_length_m
+from ...styles.paring import pared
 from ...styles.themes import Band
 from ..note import Block
 from ..picture import map_figure

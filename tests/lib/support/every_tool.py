@@ -8,6 +8,7 @@ import seguia
 from . import ORIGIN, Town, lines, points
 from .engine import INPUTS
 from .in_qgis import layers_in, sample_inputs, wavy_raster
+from .scenarios import add_scenarios
 
 
 def inputs_of_every_tool(folder):
@@ -18,6 +19,7 @@ def inputs_of_every_tool(folder):
     town.pipe("R", "A", diam=150).pipe("A", "B").pipe("A", "C").pipe("B", "C")
     result = seguia.analyse_network(town.network())
     result.write(folder / "town.gpkg")
+    add_scenarios(folder / "town.gpkg", {"wider": ""}, ("wider", "links", "R-A", "diam_mm", 200))
     network, prices = layers_in(folder / "town.gpkg"), str(folder / "prices.csv")
     (folder / "prices.csv").write_text("diam_mm,price\n80,9\n100,12\n150,20\n")
     along = shapely.line_interpolate_point(result.network.links.geometry.to_numpy(), 5)
@@ -66,5 +68,6 @@ def inputs_of_every_tool(folder):
         "isolate_pipe": network | {"SHUTOFFS": str(folder / "v.gpkg"), "PIPE": "A-B"},
         "rank_critical_pipes": network,
         "calibrate": network | {"MEASUREMENTS": str(folder / "measured.csv")},
+        "compare_scenarios": network,
         "compare_results": network | {f"OTHER_{name}": path for name, path in network.items()},
     }

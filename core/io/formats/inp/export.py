@@ -64,6 +64,19 @@ def _without_rings(network: Network, log: Log) -> Network:
     return without_inactive(replace(network, links=links), Log())
 
 
+def without_islands(network: Network, log: Log) -> Network:
+    """The network without the nodes that no pipe joins to a source."""
+    nodes = network.nodes
+    is_joined = joined_to(~is_kind(nodes, "junction"), link_ends(network))
+    if is_joined.all() or not is_joined.any():
+        return network
+    text = _("Left out, as they are joined to no source: {count} nodes, with {flow:.2f} L/s.")
+    flow = numbers(nodes, "demand_ls", 0)[~is_joined].sum()
+    log.warn("left-out", text.format(count=(~is_joined).sum(), flow=flow))
+    nodes = with_columns(nodes, active=np.where(is_joined, numbers(nodes, "active", 1), 0.0))
+    return without_inactive(replace(network, nodes=nodes), Log())
+
+
 def _without_orphans(network: Network, log: Log) -> Network:
     nodes, ends = network.nodes, link_ends(network)
     orphan = is_kind(nodes, "junction") & (degrees(len(nodes), ends) == 0)
