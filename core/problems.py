@@ -201,7 +201,8 @@ class Origin:
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit in which each field was read."""
     derived: set[str] = field(default_factory=set)
-    """The fields whose values depend on more than their own cell and unit."""
+    """The fields whose values depend on more than their own cell and unit; and "nominal", if
+    the column of diameters holds nominal sizes."""
     listed: list[tuple[Iterable[str], Iterable[int]]] = field(default_factory=list)
     """Ids, with what identifies each of those features in the layer, where that is known."""
 

@@ -1,6 +1,8 @@
 """Keeps nodes and pipes joined while the user draws with QGIS's own tools."""
 
-from collections.abc import Callable
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import (
@@ -22,6 +24,7 @@ from .compat import from_qt
 from .signals import Connections
 from .undo import LinkedUndo
 
+_LETTERS = {"pump": "PU", "valve": "V"}
 _SAME_PLACE = 1e-3
 """As a share of the snapping distance. Seguia's choice: far less than a pixel."""
 
@@ -38,7 +41,7 @@ def _vertices(geometry: QgsGeometry) -> list[QgsPoint]:
     return list(geometry.vertices())
 
 
-def _near(layer: QgsVectorLayer, point: QgsPointXY, reach: float) -> list[QgsFeature]:
+def near(layer: QgsVectorLayer, point: QgsPointXY, reach: float) -> list[QgsFeature]:
     """The features within reach, the nearest first."""
     window = QgsRectangle(
         point.x() - reach, point.y() - reach, point.x() + reach, point.y() + reach
@@ -55,6 +58,23 @@ def _fitted(layer: QgsVectorLayer, geometry: QgsGeometry) -> QgsGeometry:
     return geometry.coerceToType(layer.wkbType())[0]
 
 
+@dataclasses.dataclass
+class Drawn:
+    """What one edit added, by QGIS's feature ids."""
+
+    features: list[tuple[QgsVectorLayer, int]] = dataclasses.field(default_factory=list)
+    """Those that are new works, and not parts of what was there."""
+    cuts: list[tuple[int, int]] = dataclasses.field(default_factory=list)
+    """Each pipe that was cut, with its new part."""
+    replaced: list[int] = dataclasses.field(default_factory=list)
+    """The pipes that the new works take the place of."""
+
+    def add(self, layer: QgsVectorLayer, key: int) -> None:
+        """Count a feature among the new works."""
+        if (layer, key) not in self.features:
+            self.features.append((layer, key))
+
+
 class NetworkEditor:
     """After each of the user's edits, adds what keeps the network whole, in the same undo step."""
 
@@ -65,10 +85,13 @@ class NetworkEditor:
         sources: list[QgsVectorLayer],
         undo: LinkedUndo,
         reach: Callable[[], float],
+        finish: Callable[[Drawn], None],
     ) -> None:
-        """`sources` are further node layers. `reach` gives the snapping distance."""
-        self._nodes, self._pipes, self._undo, self._reach = nodes, pipes, undo, reach
-        self._points = [nodes, *sources]
+        """`sources` are further node layers. `reach` gives the snapping distance. `finish` may add
+        to each edit that draws something."""
+        self._finish, self._made = finish, Drawn()
+        self.nodes, self.pipes, self._undo, self._reach = nodes, pipes, undo, reach
+        self.points = [nodes, *sources]
         self._started: dict[QgsVectorLayer, int] = {}
         self._drawn: list[int] = []
         self._added: list[tuple[QgsVectorLayer, int]] = []
@@ -79,7 +102,7 @@ class NetworkEditor:
         self._timer.setSingleShot(True)
         self._connections = Connections()
         self._connections.add(self._timer.timeout, self._mend)
-        for layer in (pipes, *self._points):
+        for layer in (pipes, *self.points):
             self._watch(layer)
 
     def close(self) -> None:
@@ -93,12 +116,10 @@ class NetworkEditor:
                 self._started.setdefault(layer, layer.undoStack().index())
 
         def added(key: int) -> None:
-            if layer is not self._pipes:
+            if layer is not self.pipes:
                 moved(key, layer.getGeometry(key))
             if self._by_user(layer):
-                self._drawn.append(key) if layer is self._pipes else self._added.append(
-                    (layer, key)
-                )
+                self._drawn.append(key) if layer is self.pipes else self._added.append((layer, key))
 
         def moved(key: int, geometry: QgsGeometry) -> None:
             before = self._places.get((layer, key))
@@ -118,7 +139,7 @@ class NetworkEditor:
         add(layer.editCommandEnded, self._ended)
         add(layer.editCommandDestroyed, self._reset)
         add(layer.featureAdded, added)
-        if layer is not self._pipes:
+        if layer is not self.pipes:
             add(layer.geometryChanged, moved)
             for signal in (layer.editingStarted, layer.afterCommitChanges):
                 add(signal, remember)
@@ -140,27 +161,46 @@ class NetworkEditor:
         self._reset()
         if not (drawn or added or moves) or not all(layer.isEditable() for layer in started):
             return
-        layers = [self._pipes, self._nodes] if drawn else [self._pipes]
-        layers += [layer for layer, _key in added]
-        self._is_mending = True
+        with self.command(_("Keep the network joined"), [one for one, _key in added], started):
+            self._drag(moves)
+            for layer, key in added:
+                self.place_node(layer, key)
+            for key in drawn:
+                self.join(key)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether nothing is left to add to the user's last edit."""
+        return not self._timer.isActive() and not self._is_mending
+
+    @contextmanager
+    def command(
+        self,
+        text: str,
+        layers: list[QgsVectorLayer],
+        since: Mapping[QgsVectorLayer, int] | None = None,
+    ) -> Iterator[Drawn]:
+        """One edit of the nodes, the pipes and these layers, which is not added to again."""
+        self._is_mending, self._made = True, Drawn()
+        edited = list(dict.fromkeys([self.pipes, self.nodes, *layers]))
         try:
-            with self._undo.command(
-                _("Keep the network joined"), list(dict.fromkeys(layers)), started
-            ):
-                self._drag(moves)
-                for layer, key in added:
-                    self._place_node(layer, key)
-                for key in drawn:
-                    self._join(key)
+            with self._undo.command(text, edited, since):
+                yield self._made
+                self._finish(self._made)
         finally:
             self._is_mending = False
+
+    def node_at(self, point: QgsPointXY) -> tuple[QgsVectorLayer, QgsFeature] | None:
+        """The node within reach of a point, with its layer."""
+        found = ((one, node) for one in self.points for node in near(one, point, self._reach()))
+        return next(found, None)
 
     def _drag(self, moves: list[tuple[QgsPointXY, QgsPointXY]]) -> None:
         """Move the pipe ends that were at a moved node."""
         reach = self._reach() * _SAME_PLACE
         moved: dict[int, tuple[QgsFeature, QgsGeometry]] = {}
         for before, after in moves:
-            for pipe in _near(self._pipes, before, reach):
+            for pipe in near(self.pipes, before, reach):
                 vertices = _vertices(pipe.geometry())
                 _old, geometry = moved.setdefault(pipe.id(), (pipe, QgsGeometry(pipe.geometry())))
                 for at in (0, len(vertices) - 1):
@@ -172,7 +212,7 @@ class NetworkEditor:
     def _scaled_lengths(self, pipe: QgsFeature, geometry: QgsGeometry) -> dict[str, float]:
         """The pipe's stated lengths, in proportion to a new line."""
         share = geometry.length() / (pipe.geometry().length() or 1)
-        stated = {name: from_qt(pipe[name]) for name in _columns(self._pipes, "pipes", "length_m")}
+        stated = {name: from_qt(pipe[name]) for name in _columns(self.pipes, "pipes", "length_m")}
         return {
             name: type(length)(round(length * share, 2 if isinstance(length, float) else 0))
             for name, length in stated.items()
@@ -180,31 +220,33 @@ class NetworkEditor:
         }
 
     def _reshape(self, pipe: QgsFeature, geometry: QgsGeometry) -> None:
-        self._set(self._pipes, pipe.id(), self._scaled_lengths(pipe, geometry))
-        self._pipes.changeGeometry(pipe.id(), _fitted(self._pipes, geometry))
+        self._set(self.pipes, pipe.id(), self._scaled_lengths(pipe, geometry))
+        self.pipes.changeGeometry(pipe.id(), _fitted(self.pipes, geometry))
 
     @staticmethod
     def _set(layer: QgsVectorLayer, key: int, values: dict[str, Any]) -> None:
         for name, value in values.items():
             layer.changeAttributeValue(key, layer.fields().indexOf(name), value)
 
-    def _named(self, layer: QgsVectorLayer, feature: QgsFeature | None = None) -> dict[str, Any]:
+    def _named(
+        self, layer: QgsVectorLayer, feature: QgsFeature | None = None, kind: str = ""
+    ) -> dict[str, Any]:
         """Values for the id columns: a free id in the best one, unless the feature has its own."""
-        is_pipe = layer is self._pipes
+        is_pipe = layer is self.pipes
         columns = _columns(layer, "pipes" if is_pipe else "nodes", "id")
         if not columns or (feature is not None and from_qt(feature[columns[0]]) not in (None, "")):
             return {}
         peers = (
             [layer]
             if is_pipe
-            else [other for other in self._points if columns[0] in other.fields().names()]
+            else [other for other in self.points if columns[0] in other.fields().names()]
         )
         taken = {
             str(value)
             for peer in peers
             for value in peer.uniqueValues(peer.fields().indexOf(columns[0]))
         }
-        letter = "P" if is_pipe else "N"
+        letter = _LETTERS.get(kind, "P" if is_pipe else "N")
         prefix = "" if layer.fields().field(columns[0]).isNumeric() else letter
         number = next(n for n in range(1, len(taken) + 2) if f"{prefix}{n}" not in taken)
         return dict.fromkeys(columns) | {columns[0]: f"{prefix}{number}" if prefix else number}
@@ -214,16 +256,19 @@ class NetworkEditor:
         name = from_qt(node["id"]) if node.fields().indexOf("id") >= 0 else None
         return {
             column: name if column == field else None
-            for column in _columns(self._pipes, "pipes", field)
+            for column in _columns(self.pipes, "pipes", field)
         }
 
-    def _create(
-        self, layer: QgsVectorLayer, geometry: QgsGeometry, values: dict[str, Any]
+    def create(
+        self, layer: QgsVectorLayer, geometry: QgsGeometry, values: dict[str, Any], kind: str = ""
     ) -> QgsFeature:
+        """Add a feature, under a free id."""
+        values = {name: from_qt(value) for name, value in values.items()}
         fields = layer.fields()
         own_keys = set(layer.primaryKeyAttributes())
         given = {
-            fields.indexOf(name): value for name, value in (values | self._named(layer)).items()
+            fields.indexOf(name): value
+            for name, value in (values | self._named(layer, None, kind)).items()
         }
         given = {
             at: value for at, value in given.items() if at not in own_keys and value is not None
@@ -232,8 +277,13 @@ class NetworkEditor:
         layer.addFeature(feature)
         return feature
 
-    def _split(self, pipe: QgsFeature, point: QgsPointXY, node: QgsFeature) -> None:
-        """Cut a pipe at a node. The parts keep its attributes and share its length."""
+    def rename(self, key: int, kind: str) -> None:
+        """Give a link the id of a new one of this kind."""
+        self._set(self.pipes, key, self._named(self.pipes, None, kind))
+
+    def split(self, pipe: QgsFeature, point: QgsPointXY, node: QgsFeature) -> QgsFeature:
+        """Cut a pipe at a node, and return its second part. The parts keep its attributes and
+        share its length."""
         vertices = _vertices(pipe.geometry())
         after = pipe.geometry().closestSegmentWithContext(point)[2]
         cut = vertices[after].clone()
@@ -248,19 +298,21 @@ class NetworkEditor:
         values = {
             name: from_qt(pipe[name]) for name in pipe.fields().names() if name != "minor_loss"
         }
-        self._create(
-            self._pipes,
+        rest = self.create(
+            self.pipes,
             second,
             values | self._scaled_lengths(pipe, second) | self._reference("from_node", node),
         )
         self._reshape(pipe, first)
-        self._set(self._pipes, pipe.id(), self._reference("to_node", node))
+        self._set(self.pipes, pipe.id(), self._reference("to_node", node))
+        self._made.cuts.append((pipe.id(), rest.id()))
+        return rest
 
-    def _landing(
+    def landing(
         self, point: QgsPointXY, apart_from: int | None
     ) -> tuple[QgsFeature | None, QgsPointXY]:
         """The pipe to cut for something placed at a point, and where it then lies."""
-        for pipe in _near(self._pipes, point, self._reach()):
+        for pipe in near(self.pipes, point, self._reach()):
             if pipe.id() != apart_from:
                 on_it, vertices = (
                     pipe.geometry().closestSegmentWithContext(point)[1],
@@ -278,32 +330,38 @@ class NetworkEditor:
                 )
         return None, point
 
-    def _place_node(self, layer: QgsVectorLayer, key: int) -> None:
+    def place_node(self, layer: QgsVectorLayer, key: int) -> None:
+        """Give a new node an id, and cut the pipe that it lies on."""
         self._set(layer, key, self._named(layer, layer.getFeature(key)))
         node = layer.getFeature(key)
-        pipe, point = self._landing(QgsPointXY(node.geometry().vertexAt(0)), None)
-        if pipe is not None:
+        pipe, point = self.landing(QgsPointXY(node.geometry().vertexAt(0)), None)
+        if pipe is None:
+            self._made.add(layer, key)
+        else:
             layer.changeGeometry(key, _fitted(layer, QgsGeometry.fromPointXY(point)))
-            self._split(pipe, point, node)
+            self.split(pipe, point, node)
 
-    def _join(self, key: int) -> None:
+    def join(self, key: int) -> None:
         """Give a new pipe an id, and a node at each end."""
-        pipe = self._pipes.getFeature(key)
+        pipe = self.pipes.getFeature(key)
         geometry = QgsGeometry(pipe.geometry())
         if geometry.isEmpty() or QgsWkbTypes.isCurvedType(geometry.wkbType()):
             return
-        self._set(self._pipes, key, self._named(self._pipes, pipe))
+        self._set(self.pipes, key, self._named(self.pipes, pipe))
+        self._made.add(self.pipes, key)
         vertices, start = _vertices(geometry), None
-        for at, field in ((0, "from_node"), (len(vertices) - 1, "to_node")):
+        for at, end in ((0, "from_node"), (len(vertices) - 1, "to_node")):
             point = QgsPointXY(vertices[at])
-            nodes = (node for layer in self._points for node in _near(layer, point, self._reach()))
+            nodes = (node for layer in self.points for node in near(layer, point, self._reach()))
             node = next((n for n in nodes if QgsPointXY(n.geometry().vertexAt(0)) != start), None)
             if node is None:
-                landed_on, point = self._landing(point, key)
-                node = self._create(self._nodes, QgsGeometry.fromPointXY(point), {})
-                if landed_on is not None:
-                    self._split(landed_on, point, node)
+                landed_on, point = self.landing(point, key)
+                node = self.create(self.nodes, QgsGeometry.fromPointXY(point), {})
+                if landed_on is None:
+                    self._made.add(self.nodes, node.id())
+                else:
+                    self.split(landed_on, point, node)
             start = QgsPointXY(node.geometry().vertexAt(0))
             geometry.moveVertex(start.x(), start.y(), at)
-            self._set(self._pipes, key, self._reference(field, node))
-        self._pipes.changeGeometry(key, geometry)
+            self._set(self.pipes, key, self._reference(end, node))
+        self.pipes.changeGeometry(key, geometry)

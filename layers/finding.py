@@ -4,10 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
+from ..core.io.assemble.parts import KINDS
 from ..core.io.recognise.values import fold, words
 from ..core.io.recognise.vocabulary import choices, recognise, word_in
 from .results import ROLE_PROPERTY
 
+REPLACED_PROPERTY = "seguia/replaced"
+"""On a layer that the user, or a network that was made of it, has put out of the study."""
 _SHAPES = QgsWkbTypes.GeometryType
 _POINTS, _LINES, _POLYGONS = _SHAPES.PointGeometry, _SHAPES.LineGeometry, _SHAPES.PolygonGeometry
 # role → its geometries, and the fields of which one gives it away
@@ -36,11 +39,42 @@ def _is_output(layer: QgsVectorLayer) -> bool:
     return bool(layer.customProperty(ROLE_PROPERTY)) or is_derived
 
 
+def left_out(
+    project: QgsProject, taken: Iterable[QgsVectorLayer], near: QgsVectorLayer
+) -> list[tuple[QgsVectorLayer, str]]:
+    """The layers over the same ground as `near` that are named as a part of a network, and play
+    no part; each with the role that its name gives it."""
+    used, found = {layer.source() for layer in taken}, []
+    for layer in project.mapLayers().values():
+        if not isinstance(layer, QgsVectorLayer) or layer.source() in used or _is_output(layer):
+            continue
+        role = _named_role(layer)
+        if role not in KINDS or layer.geometryType() not in _SIGNS[role][0]:
+            continue
+        is_elsewhere = layer.crs() == near.crs() and not layer.extent().intersects(near.extent())
+        is_replaced = layer.customProperty(REPLACED_PROPERTY)
+        if layer.featureCount() and not is_elsewhere and not is_replaced:
+            found.append((layer, role))
+    return found
+
+
 def find_ground(project: QgsProject) -> QgsRasterLayer | None:
     """The raster whose name says that it holds the ground, if there is just one."""
     rasters = [one for one in project.mapLayers().values() if isinstance(one, QgsRasterLayer)]
     named = [one for one in rasters if one.isValid() and word_in(one.name(), "ground")]
     return named[0] if len(named) == 1 else None
+
+
+def find_prices(project: QgsProject) -> QgsVectorLayer | None:
+    """The plain table that has diameters and prices, if there is just one."""
+
+    def has_prices(layer: QgsVectorLayer) -> bool:
+        fields = {m.field for name in layer.fields().names() for m in recognise(name, "prices")}
+        return "price" in fields and not fields.isdisjoint(("diam_mm", "nominal_mm"))
+
+    layers = (one for one in project.mapLayers().values() if isinstance(one, QgsVectorLayer))
+    found = [one for one in layers if one.isValid() and not one.isSpatial() and has_prices(one)]
+    return found[0] if len(found) == 1 else None
 
 
 def find_layers(

@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from qgis.core import QgsCoordinateReferenceSystem, QgsReferencedPointXY
 
 from ..core.io.formats.study_tables import link_to
 from ..core.io.table import ReadOptions, Source
 from ..core.network.study import LayerLink
 from ..core.problems import Log
-from ..core.progress import Progress
+from ..core.progress import Progress, silent
+from ..tools.kit.checks import UNSAVED
 from ..tools.kit.given import Place
 from .raster import LayerRaster
-from .reading import read_source, to_pyproj
+from .reading import read_source, read_table, to_pyproj
 from .sources import LayerSource, RasterSource
 
 
@@ -55,6 +57,16 @@ def _for_tool(value: Any) -> Any:
     return value
 
 
+def _rows(source: LayerSource) -> pd.DataFrame:
+    """A table as its file will hold it: QGIS lists new rows first, and numbers them downwards."""
+    table = read_table(source, silent)
+    order = sorted(range(len(table.keys)), key=lambda at: (table.keys[at] < 0, abs(table.keys[at])))
+    return table.cells.iloc[order].reset_index(drop=True).reindex(columns=source.field_names)
+
+
 def for_tools(values: dict[str, Any]) -> dict[str, Any]:
     """The values with nothing of Qt's on show. It uses pyproj, so not on a pool thread."""
-    return {key: _for_tool(value) for key, value in values.items()}
+    given = {key: _for_tool(value) for key, value in values.items()}
+    if tables := values.get(UNSAVED):
+        given[UNSAVED] = {key: _rows(source) for key, source in tables.items()}
+    return given

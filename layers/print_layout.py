@@ -34,6 +34,8 @@ _NORTH = (
 )
 _MAP_MM = (10, 22, 215, 156)
 """Left, top, width and height: what a landscape A4 leaves beside the legend and the notes."""
+_CAPTION_MM: list[tuple[int, ...]] = [(10, 181, 105, 24), (118, 181, 169, 24)]
+_HALF = "seguia/caption"
 
 
 def _font(size: float, *, bold: bool = False) -> QFont:
@@ -60,11 +62,38 @@ def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box_mm: tuple[float, ...
     return item
 
 
+def _as_text(text: str) -> str:
+    return text.replace("[%", "[\u200b%")  # a label would run [% … %] as an expression
+
+
 def _label(layout: QgsPrintLayout, text: str, font: QFont, box_mm: tuple[float, ...]) -> None:
     label = QgsLayoutItemLabel(layout)
-    label.setText(text.replace("[%", "[\u200b%"))  # a label would run [% … %] as an expression
+    label.setText(_as_text(text))
     set_font(label, font)
     _place(layout, label, box_mm)
+
+
+def _caption_of(layout: QgsPrintLayout) -> list[QgsLayoutItemLabel | None]:
+    """Its two halves. The first release did not mark them, so they are known by their place too."""
+    halves: list[QgsLayoutItemLabel | None] = [None, None]
+    for label in (item for item in layout.items() if isinstance(item, QgsLayoutItemLabel)):
+        box = label.pos().x(), label.pos().y(), label.rect().width(), label.rect().height()
+        if tuple(map(round, box)) in _CAPTION_MM and label.customProperty(_HALF) is None:
+            label.setCustomProperty(_HALF, _CAPTION_MM.index(tuple(map(round, box))))
+        if (half := label.customProperty(_HALF)) is not None:
+            halves[int(half)] = label
+    return halves
+
+
+def show_captions(project: QgsProject, lines: Sequence[str]) -> None:
+    """Put these lines under the map of each layout that Seguia made."""
+    for layout in project.layoutManager().printLayouts():
+        labels = [label for label in _caption_of(layout) if label is not None]
+        half = (len(lines) + 1) // 2 if len(labels) > 1 else len(lines)
+        for label, some in zip(labels, (lines[:half], lines[half:]), strict=False):
+            if label.text() != (text := _as_text("\n".join(some))):
+                label.setText(text)
+                label.update()
 
 
 def make_layout(
@@ -96,9 +125,8 @@ def make_layout(
     view.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
 
     _label(layout, title, _font(17, bold=True), box_mm=(10, 9, 277, 12))
-    half = (len(notes) + 1) // 2
-    _label(layout, "\n".join(notes[:half]), _font(7.5), box_mm=(10, 181, 105, 24))
-    _label(layout, "\n".join(notes[half:]), _font(7.5), box_mm=(118, 181, 169, 24))
+    for box_mm in _CAPTION_MM:
+        _label(layout, "", _font(7.5), box_mm)
 
     legend = QgsLayoutItemLegend(layout)
     legend.setLinkedMap(view)
@@ -138,4 +166,5 @@ def make_layout(
         arrow.setId(_("North arrow"))
         _place(layout, arrow, box_mm=(213, 160, 7.5, 15))
     manager.addLayout(layout)
+    show_captions(project, notes)
     return layout

@@ -1,14 +1,13 @@
 """The result layers of a project: made once, then refreshed in place."""
 
-import contextlib
 import hashlib
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 from qgis.core import (
     QgsFeature,
@@ -27,12 +26,16 @@ from ..core.hydraulics.results import Limits
 from ..core.i18n import _
 from ..core.styles.layers import Layer
 from ..core.styles.surface import Surface
+from .labels import has_labels
 from .styling import apply_style
 from .surface import style_surface, write_surface
 from .writing import feature_batches, fields_of, to_qgis, values_of
 
 ROLE_PROPERTY = "seguia/result"
-ORDER = ("warnings", "assumptions", "nodes", "links", "customers", "surface", "service_areas")
+ORDER: tuple[str, ...] = ("warnings", "changes", "assumptions", "nodes", "links", "customers")
+ORDER += ("surface", "service_areas")
+_OVER_TIME = ("nodes", "links", "customers", "surface")
+_TITLE, _ENDING = "seguia/title", "seguia/ending"
 _GIVEN_STYLE, _GIVEN_LOOK, _GIVEN_NAME = "seguia/style", "seguia/look", "seguia/name"
 _UNSEEN = 5e-5
 """A value that moves by less than this is not written again. It is half of the fourth decimal."""
@@ -53,7 +56,7 @@ def _digest(text: str) -> str:
 
 def _look(layer: QgsVectorLayer) -> str:
     """A fingerprint of how a layer is drawn, to tell whether the user has restyled it."""
-    document, context, pieces = QDomDocument(), QgsReadWriteContext(), [str(layer.labelsEnabled())]
+    document, context, pieces = QDomDocument(), QgsReadWriteContext(), [str(has_labels(layer))]
     pending = [
         part.save(document, context) for part in (layer.renderer(), layer.labeling()) if part
     ]
@@ -78,13 +81,6 @@ class ResultLayers:
     def __init__(self, project: QgsProject) -> None:
         self._project = project
         self._shown: dict[str, tuple[str, list[int], pd.DataFrame]] = {}
-        self._folder = tempfile.TemporaryDirectory(prefix="seguia-", ignore_cleanup_errors=True)
-        self._surfaces = 0
-
-    def close(self) -> None:
-        """Delete the scratch files."""
-        self.remove("surface")
-        self._folder.cleanup()
 
     def find(self, role: str) -> QgsMapLayer | None:
         """The layer of a role in `ORDER`, if it is in the project."""
@@ -126,7 +122,7 @@ class ResultLayers:
 
     def show(self, layers: Mapping[str, Layer], drawings: Mapping[str, Drawing]) -> None:
         """Put new features in the layers; or, for those without a drawing, new values."""
-        for role in ("nodes", "links", "service_areas", "customers", "assumptions", "warnings"):
+        for role in (one for one in ORDER if one != "surface"):
             if role not in layers:
                 self.remove(role)
                 continue
@@ -137,7 +133,7 @@ class ResultLayers:
                 target.setReadOnly(True)
                 self._add(role, target)
             name, keys, _values = self._shown.get(role, ("", [], None))
-            has_same_features = role not in drawings and role != "warnings"
+            has_same_features = role not in drawings and role not in ("warnings", "changes")
             if has_same_features and (name, len(keys)) == (target.id(), len(layer.rows)):
                 self._update(role, target, layer)
             else:
@@ -209,23 +205,32 @@ class ResultLayers:
         if forced or target.customProperty(_GIVEN_LOOK) in (None, _look(target)):
             apply_style(target, layer.qml)
             target.setCustomProperty(_GIVEN_LOOK, _look(target))
-            if target.customProperty(_GIVEN_NAME) in (None, target.name()):
-                target.setName(layer.theme.title)
-                target.setCustomProperty(_GIVEN_NAME, layer.theme.title)
+        target.setCustomProperty(_TITLE, layer.theme.title)
         target.setCustomProperty(_GIVEN_STYLE, wanted)
 
-    def show_surface(self, surface: Surface | None, nodes: Layer, limits: Limits) -> None:
-        """Show the pressure surface, or take it away."""
-        if surface is None:
-            self.remove("surface")
-            return
-        self._surfaces += 1
-        path, crs = (
-            Path(self._folder.name, f"pressure{self._surfaces}.tif"),
-            to_qgis(nodes.rows.crs),
-        )
-        write_surface(surface, crs, path)
-        target = self.find("surface")
+    def name(self, ending: str, of_a_moment: str) -> None:
+        """Name each layer by its title and an ending, with another before it for the layers that
+        change over time. A name that the user gave takes the endings too."""
+        for target in self.all():
+            is_timed = target.customProperty(ROLE_PROPERTY) in _OVER_TIME
+            end = of_a_moment + ending if is_timed else ending
+            title = target.name().removesuffix(target.customProperty(_ENDING, ""))
+            if target.customProperty(_GIVEN_NAME) in (None, title):
+                title = target.customProperty(_TITLE, title)
+                target.setCustomProperty(_GIVEN_NAME, title)
+            target.setName(title + end)
+            target.setCustomProperty(_ENDING, end)
+
+    def show_surface(
+        self, surface: Surface, crs: pyproj.CRS | None, limits: Limits, folder: Path
+    ) -> None:
+        """Show the pressure surface. Two files take turns, so that the one which
+        a saved project names is always there, and none is written while it is drawn."""
+        target, path = self.find("surface"), folder / "pressure_1.tif"
+        if target is not None and Path(target.source()).name == path.name:
+            path = path.with_name("pressure_2.tif")
+        folder.mkdir(parents=True, exist_ok=True)
+        write_surface(surface, to_qgis(crs), path)
         if target is None:
             target = QgsRasterLayer(str(path), _("Pressure surface (m)"), "gdal")
             self._add("surface", target)
@@ -233,10 +238,8 @@ class ResultLayers:
             target.setDataSource(
                 str(path), target.name(), "gdal", target.dataProvider().ProviderOptions()
             )
+            target.setCrs(to_qgis(crs))
         if target.customProperty(_GIVEN_STYLE) != repr(limits):
             style_surface(target, limits)
             target.setCustomProperty(_GIVEN_STYLE, repr(limits))
         target.triggerRepaint()
-        for earlier in set(path.parent.iterdir()) - {path}:
-            with contextlib.suppress(OSError):  # Windows may still be drawing it
-                earlier.unlink()

@@ -2,8 +2,15 @@
 
 from collections.abc import Sequence
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
+
+from ..core.i18n import _
+from .labels import FADED, top_rule
+
+_NOTHING = "'out of date' = ''"
+_FAINT = 0.25
+"""Seguia's choice: the layer can still be edited, and cannot be taken for a result."""
 
 
 def apply_style(layer: QgsMapLayer, qml: str) -> None:
@@ -13,6 +20,29 @@ def apply_style(layer: QgsMapLayer, qml: str) -> None:
     applied, reason = layer.importNamedStyle(document)
     if not applied:
         raise ValueError(reason)
+    layer.triggerRepaint()
+
+
+def mark_stale(layer: QgsVectorLayer, *, is_stale: bool) -> None:
+    """Fade a layer whose results no longer hold, and say so in its legend; or undo that."""
+    rule, opacity = top_rule(layer), layer.customProperty(FADED)
+    if is_stale == (opacity is not None) or (is_stale and rule is None):
+        return
+    if rule is not None:
+        for child in rule.children():
+            if child.filterExpression() == _NOTHING:
+                rule.removeChild(child)
+    if is_stale and rule is not None:
+        label = _("OUT OF DATE: run, and write back again")
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setOpacity(0)
+        rule.insertChild(0, QgsRuleBasedRenderer.Rule(symbol, 0, 0, _NOTHING, label))
+        layer.setCustomProperty(FADED, max(layer.opacity(), _FAINT))
+    else:
+        layer.removeCustomProperty(FADED)
+    layer.setOpacity(_FAINT if is_stale else float(opacity))
+    layer.rendererChanged.emit()
+    layer.legendChanged.emit()
     layer.triggerRepaint()
 
 

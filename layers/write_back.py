@@ -7,7 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from qgis.core import QgsExpression, QgsField, QgsVectorDataProvider, QgsVectorLayer
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsField,
+    QgsVectorDataProvider,
+    QgsVectorLayer,
+)
 
 from ..core.columns import numbers
 from ..core.demand.sources import Demand, replaces_own
@@ -19,8 +25,9 @@ from ..core.problems import DataError, Log, Origin, Problem
 from ..core.result import Result
 from ..core.styles.layers import layers_of
 from ..core.styles.qml import literal, style
-from .compat import new_field
-from .styling import apply_style
+from .compat import from_qt, new_field
+from .labels import top_rule
+from .styling import apply_style, mark_stale
 from .undo import LinkedUndo
 
 _WRITTEN = {"nodes": ("demand_ls", "press_m", "head_m"), "pipes": ("flow_ls", "veloc_ms")}
@@ -41,16 +48,9 @@ class _Plan:
     """For each field, its column and the size of that column's unit."""
 
 
-def write_back(
-    result: Result, demand: Demand, log: Log, layers: Mapping[str, QgsVectorLayer], undo: LinkedUndo
-) -> list[str]:
-    """Fill and style the "nodes" and "pipes" layers. Returns a line on each.
-
-    Demands that were made from the nodes' own are not written over them, or the next run would
-    build on them again.
-
-    Raises `DataError`, having changed nothing, if a layer or a field cannot take the values.
-    """
+def _plans(
+    result: Result, demand: Demand, log: Log, layers: Mapping[str, QgsVectorLayer]
+) -> dict[str, _Plan]:
     read_in = {(quantity_of(k), unit) for o in log.layers.values() for k, unit in o.units.items()}
     plans = {}
     for role in (role for role in _WRITTEN if role in layers):
@@ -61,6 +61,38 @@ def write_back(
             plan.columns[name] = _column(plan.layer, log.layers[role], role, name, read_in=read_in)
         if role == "nodes" and replaces_own(demand):
             _add_kind(plan)
+    return plans
+
+
+def holds_results(result: Result, log: Log, role: str, layer: QgsVectorLayer) -> bool:
+    """Whether what was written into a layer, and the limits in its legend, are this result's."""
+    if role not in log.layers or (rule := top_rule(layer)) is None:
+        return False
+    theme = layers_of(result)["nodes" if role == "nodes" else "links"].theme
+    if not {band.label for band in theme.bands} <= {one.label() for one in rule.children()}:
+        return False
+    plan = _plans(result, Demand(), log, {role: layer})[role]
+    name = "press_m" if role == "nodes" else "flow_ls"
+    (column, size), wanted = plan.columns[name], _values(plan, name)
+    if (at := layer.fields().lookupField(column)) < 0:
+        return False
+    request = QgsFeatureRequest().setSubsetOfAttributes([at])
+    cells = pd.Series({one.id(): from_qt(one[at]) for one in layer.getFeatures(request)})
+    found = pd.to_numeric(cells, errors="coerce").reindex(wanted.index)
+    return bool(np.allclose(found, wanted, 0, 10**-_LEAST_DECIMALS / size, equal_nan=True))
+
+
+def write_back(
+    result: Result, demand: Demand, log: Log, layers: Mapping[str, QgsVectorLayer], undo: LinkedUndo
+) -> list[str]:
+    """Fill and style the "nodes" and "pipes" layers. Returns a line on each.
+
+    Demands that were made from the nodes' own are not written over them, or the next run would
+    build on them again.
+
+    Raises `DataError`, having changed nothing, if a layer or a field cannot take the values.
+    """
+    plans = _plans(result, demand, log, layers)
     if problems := [problem for plan in plans.values() for problem in _obstacles(plan)]:
         raise DataError(problems)
     with undo.command(_("Write back the results"), [plan.layer for plan in plans.values()]):
@@ -72,6 +104,7 @@ def write_back(
         stand_ins = _stand_ins(plan, log, role)
         has_crs = layer.rows.crs is not None
         qml = style(layer.theme, layer.usual_length_m, stand_ins=stand_ins, has_crs=has_crs)
+        mark_stale(plan.layer, is_stale=False)
         apply_style(plan.layer, qml)
     text = _("{layer}: results written to {columns}. Save the layer to keep them, or undo.")
     lines = [

@@ -1,340 +1,351 @@
 """The Seguia panel."""
 
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsSnappingConfig, QgsTolerance, QgsVectorLayer
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget, QgsScrollArea
+from qgis.core import QgsProject, QgsTolerance, QgsVectorLayer
+from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
-    QComboBox,
-    QGridLayout,
     QHBoxLayout,
-    QLabel,
     QMessageBox,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
+    QStackedWidget,
     QTabWidget,
-    QVBoxLayout,
+    QToolButton,
     QWidget,
 )
 
-from ..core.i18n import N_, _
+from ..core.i18n import _
+from ..core.network.marks import is_draft
 from ..core.network.model import is_schematic
-from ..core.problems import DataError, Question, digest
-from ..core.styles.layers import title_for
-from ..core.styles.theme_names import LINK_THEMES, NODE_THEMES
+from ..core.problems import DataError, digest
+from ..core.styles.layers import as_draft
 from ..layers.print_layout import make_layout
 from ..layers.signals import Connections
+from ..tools.shared.criteria import LIMITS, PRESETS
+from .edit_page import EditPage
 from .fields_dialog import FieldsDialog
-from .findings_list import FindingsList
+from .follower import Follower
+from .launcher import STARTS, open_tool
+from .results_page import ResultsPage
 from .samples import open_sample
-from .series_tool import SeriesTool
+from .scenario_bar import ScenarioBar
+from .series_editor import SeriesEditor
 from .session import Session
-from .settings_form import SettingsForm, narrow
-from .shutoff_tool import ShutoffTool
+from .settings_form import SettingsForm
+from .steps import MAIN_DESIGN, STATES, STEPS, ToolList, state_icon, state_of, tools_of
+from .widgets import Button, Choice, column, group, row, scrolled, text_label, theme_icon
 
 _SNAP_PIXELS = 10
 """Seguia's choice: about the error of a click."""
-# heading, whether it starts folded, settings
-_GROUPS = (
-    (N_("Layers"), False, ("nodes", "pipes", "reservoirs", "zones", "raster", "assume")),
-    (
-        N_("More layers"),
-        True,
-        ("tanks", "pumps", "valves", "customers", "facilities", "shutoffs", "pipe_catalogue"),
-    ),
-    (
-        N_("Demand"),
-        False,
-        ("total_ls", "allowance_lpd", "demand_kind", "peak_factor", "allocation", "keep_existing"),
-    ),
-    (
-        N_("Limits"),
-        False,
-        ("min_pressure_m", "max_pressure_m", "min_velocity_ms", "max_velocity_ms"),
-    ),
-    (
-        N_("Time and quality"),
-        True,
-        (
-            "duration_h",
-            "pattern",
-            "report_step_h",
-            "quality",
-            "trace_node",
-            "source_quality",
-            "bulk_coef",
-        ),
-    ),
-    (
-        N_("Hydraulics"),
-        True,
-        (
-            "headloss",
-            "singular_pct",
-            "temperature_c",
-            "pressure_driven",
-            "no_supply_m",
-            "full_supply_m",
-        ),
-    ),
-    (
-        N_("Reading"),
-        True,
-        (
-            "diameters",
-            "default_diam_mm",
-            "tolerance_m",
-            "decimal",
-            "drop_abandoned",
-            "drop_service_lines",
-        ),
-    ),
-)
+_LETTERS_ACROSS = 50
+"""Seguia's choice: the panel's width, which leaves half of a small screen to the map."""
+_MORE_LAYERS = ("tanks", "pumps", "valves", "shutoffs", "pipe_catalogue")
+_READING = ("assume", "diameters", "default_diam_mm", "tolerance_m", "decimal")
+_DROPPED = ("drop_abandoned", "drop_service_lines")
+_DEMAND = ("total_ls", "zones", "customers", "allowance_lpd", "peak_factor")
+_MORE_DEMAND = ("demand_kind", "allocation", "keep_existing", "facilities", "barriers")
+_NEEDS = ("storeys", "transit_pressure_m", "hydrants", "fire_ls", "residual_m")
+_QUALITY = ("report_step_h", "quality", "trace_node", "source_quality", "bulk_coef")
+_HYDRAULICS = ("headloss", "singular_pct", "temperature_c", "pressure_driven")
+_SUPPLY = ("no_supply_m", "full_supply_m")
 
 
 class Dock(QgsDockWidget):
-    """Settings on one tab, results on the other, and Run beneath both."""
+    """The scenario and the steps above, a page for each step, and Run beneath them all."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__("Seguia")
         self.setObjectName("SeguiaDock")
         self._iface, self._canvas, self._project = iface, iface.mapCanvas(), QgsProject.instance()
-        self.session = Session(self._project, self._reach)
+        self.session = session = Session(self._project, self._reach)
+        self.follower, self.dialog = Follower(session), None
         self._forms: list[SettingsForm] = []
+        self._lists: list[ToolList] = []
         self._shown: object = None
-        self._zoom_next = False
-        self.buttons: dict[str, QPushButton] = {}
-        self.themes: dict[str, QComboBox] = {}
-        self.series_tool = SeriesTool(self.session, self._canvas)
-        self.shutoff_tool = ShutoffTool(self.session, self._canvas, self._project)
-        self.findings = FindingsList(self.session, self._canvas)
-        self.summary, self.progress = QLabel(), QProgressBar()
-        self.live = self._switch(
-            "live", _("Live"), _("Run again after each edit, even before it is saved.")
+        self._zoom_next = self._turn_next = False
+        self.results, self.edit = ResultsPage(session, iface), EditPage(session, iface)
+        self.summary, self.findings = self.results.summary, self.results.findings
+        self.themes, self.surface = self.results.themes, self.results.surface
+        self.series_tool, self.shutoff_tool = self.results.series_tool, self.results.shutoff_tool
+        self.buttons: dict[str, Any] = self.results.buttons | self.edit.buttons
+        self.scenarios = ScenarioBar(session, partial(self.open_tool, "compare_scenarios"))
+        self.presets, self._place = Choice(), text_label()
+        self.tabs, self.steps = QStackedWidget(), dict[str, QToolButton]()
+        self.parts = {"data": self._data_tabs(), "analysis": self._analysis_tabs()}
+        pages = self.parts | {
+            "demand": self._demand_page(),
+            "design": self._design_page(),
+            "report": self._report_page(),
+        }
+        for step in STEPS:
+            self.tabs.addWidget(pages[step])
+        body = column(self.scenarios, self._step_bar(), self.tabs, self._run_bar())
+        body.layout().setStretch(2, 1)
+        body.setMinimumWidth(
+            max(
+                self.fontMetrics().averageCharWidth() * _LETTERS_ACROSS,
+                body.minimumSizeHint().width(),
+            )
         )
-        self.surface = self._switch(
-            "surface",
-            _("Pressure surface"),
-            _("Interpolated between the nodes, over the served area."),
-        )
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self._settings_page(), _("Settings"))
-        self.tabs.addTab(self._results_page(), _("Results"))
-        self.progress.setTextVisible(False)
-        bottom = QHBoxLayout()
-        bottom.addWidget(self._button("run", _("Run"), "mActionStart", self._run_or_cancel))
-        bottom.addWidget(self.live)
-        bottom.addWidget(self.progress, 100)
-        bottom.addStretch(1)
-        body = QWidget()
-        layout = QVBoxLayout(body)
-        layout.setContentsMargins(4, 4, 4, 4)
-        layout.addWidget(self.tabs)
-        layout.addLayout(bottom)
         self.setWidget(body)
         self._connections = Connections()
-        self._connections.add(self.session.settings_changed, self._show_settings)
-        self._connections.add(self.session.state_changed, self._show_state)
-        self._connections.add(self.session.runner.progressed, self._show_progress)
+        self._connections.add(session.settings_changed, self._show_settings)
+        self._connections.add(session.state_changed, self._show_state)
+        self._connections.add(session.told, self._tell)
+        self._connections.add(session.runner.progressed, self._show_progress)
         self._connections.add(self.shutoff_tool.changed, self._show_state)
-        self.session.load()
+        self._connections.add(self.follower.followed, self._followed)
+        self.show_step("data")
+        session.load()
 
     def shut_down(self) -> None:
         """Stop everything, and let go of QGIS."""
         self._connections.clear()
-        self._canvas.unsetMapTool(self.series_tool)
-        self.series_tool.window.deleteLater()
-        self.series_tool.deleteLater()
-        self.shutoff_tool.close()
+        self.follower.close()
+        self.edit.shut_down()
+        self.results.shut_down()
         self.session.close()
 
     def widget_of(self, key: str) -> QWidget:
         """The widget of a setting."""
         return next(form.widgets[key] for form in self._forms if key in form.widgets)
 
+    def show_step(self, step: str, part: int | None = None) -> None:
+        """Turn to a step, and to one of its tabs."""
+        self.tabs.setCurrentIndex(list(STEPS).index(step))
+        for name, button in self.steps.items():
+            button.setChecked(name == step)
+        if part is not None:
+            self.parts[step].setCurrentIndex(part)
+
     def open_sample(self, name: str) -> None:
         """Add a sample to the project, run it and zoom to it."""
-        self._zoom_next = True
+        self._zoom_next = self._turn_next = True
         open_sample(name, self._project, self.session)
 
+    def open_tool(self, name: str) -> None:
+        """Open a tool's dialog, filled in from the study."""
+        self.dialog = open_tool(self.session, name)
+
     def _button(
-        self, name: str, text: str, icon: str, action: Callable[[], None], tip: str = ""
-    ) -> QPushButton:
-        button = self.buttons[name] = QPushButton(QgsApplication.getThemeIcon(f"/{icon}.svg"), text)
+        self, name: str, text: str, icon: str, action: Callable[[], object], tip: str = ""
+    ) -> Button:
+        button = self.buttons[name] = Button(text, theme_icon(icon), action)
         button.setToolTip(tip)
-        button.clicked.connect(lambda: action())
         return button
 
-    def _switch(self, key: str, text: str, tip: str) -> QCheckBox:
-        box = QCheckBox(text)
-        box.setToolTip(tip)
-        box.clicked.connect(lambda is_on: self.session.update({key: is_on}))
-        return box
+    def _form(self, *keys: str) -> SettingsForm:
+        self._forms.append(SettingsForm(self.session, keys))
+        return self._forms[-1]
 
-    def _settings_page(self) -> QWidget:
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        for heading, is_folded, keys in _GROUPS:
-            group = QgsCollapsibleGroupBoxBasic(_(heading))
-            self._forms.append(SettingsForm(self.session, keys))
-            inside = QVBoxLayout(group)
-            inside.addWidget(self._forms[-1])
-            if "pipes" in keys:
-                row = QHBoxLayout()
-                row.addWidget(
-                    self._button(
-                        "fields", _("Fields and units…"), "mSourceFields", self._show_fields
-                    )
-                )
-                row.addWidget(
-                    self._button(
-                        "draw",
-                        _("Draw pipes"),
-                        "mActionCaptureLine",
-                        self._draw,
-                        _("A new pipe snaps, creates its nodes and splits the pipe it lands on."),
-                    )
-                )
-                inside.addLayout(row)
-            layout.addWidget(group)
-            group.setCollapsed(is_folded)
-        layout.addStretch()
-        scroller = QgsScrollArea()
-        scroller.setWidget(page)
-        scroller.setWidgetResizable(True)
-        scroller.setVerticalOnly(True)
-        scroller.setFrameShape(QgsScrollArea.Shape.NoFrame)
-        return scroller
+    def _tools(self, names: Sequence[str]) -> ToolList:
+        self._lists.append(ToolList(self.session, list(names), self.open_tool))
+        self.buttons |= self._lists[-1].buttons
+        return self._lists[-1]
 
-    def _theme_box(self, key: str, names: Mapping[str, str]) -> QComboBox:
-        box = self.themes[key] = narrow(QComboBox())
-        for name, label in names.items():
-            box.addItem(_(label), name)
-        box.activated.connect(lambda at: self.session.update({key: box.itemData(at)}))
-        return box
+    def _step_bar(self) -> QHBoxLayout:
+        bar = QHBoxLayout()
+        bar.setSpacing(0)
+        for step, title in STEPS.items():
+            button = self.steps[step] = QToolButton()
+            button.setText(_(title))
+            button.setCheckable(True)
+            button.setAutoRaise(True)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setSizePolicy(QSizePolicy.Policy.MinimumExpanding, QSizePolicy.Policy.Fixed)
+            button.clicked.connect(lambda _is_on, step=step: self.show_step(step))
+            bar.addWidget(button)
+        return bar
 
-    def _results_page(self) -> QWidget:
-        self.summary.setWordWrap(True)
-        self.summary.setTextFormat(Qt.TextFormat.PlainText)
-        self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        grid = QGridLayout()
-        for at, widget in enumerate(
-            (
-                QLabel(_("Nodes")),
-                self._theme_box("node_theme", NODE_THEMES),
-                QLabel(_("Pipes")),
-                self._theme_box("link_theme", LINK_THEMES),
-                self.surface,
-                self._button(
-                    "series",
-                    _("Values over time"),
-                    "mActionIdentify",
-                    self._pick,
-                    _("Click a node or a pipe, after an extended-period simulation."),
-                ),
-                self._button(
-                    "write",
-                    _("Write back"),
-                    "mActionEditTable",
-                    self._write_back,
-                    _("Put the results into your own layers, as an edit that you can undo."),
-                ),
-                self._button("layout", _("Print layout"), "mActionNewLayout", self._print),
-                self._button(
-                    "shutoff",
-                    _("Isolate a pipe"),
-                    "mActionSplitFeatures",
-                    self._shut_off,
-                    _("Click a burst pipe to see the valves to close and what loses water."),
-                ),
-            )
-        ):
-            grid.addWidget(widget, *divmod(at, 2))
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.findings, 1)
-        layout.addLayout(grid)
-        return page
+    def _run_bar(self) -> QHBoxLayout:
+        run = self.buttons["run"] = QPushButton(theme_icon("mActionStart"), _("Run"))
+        run.clicked.connect(self._run_or_cancel)
+        self.live, self.progress, bar = QCheckBox(_("Live")), QProgressBar(), QHBoxLayout()
+        self.live.setToolTip(_("Run again after each edit, even before it is saved."))
+        self.live.clicked.connect(lambda is_on: self.session.update({"live": is_on}))
+        self.progress.setTextVisible(False)
+        bar.addWidget(run)
+        bar.addWidget(self.live)
+        bar.addWidget(self.progress, 100)
+        bar.addStretch(1)
+        return bar
 
-    def _reach(self, layer: QgsVectorLayer) -> float:
-        pixels = QgsTolerance.UnitType.Pixels
-        return float(
-            QgsTolerance.toleranceInMapUnits(
-                _SNAP_PIXELS, layer, self._canvas.mapSettings(), pixels
-            )
+    def _data_tabs(self) -> QTabWidget:
+        new, opened = (partial(self.open_tool, name) for name in STARTS)
+        self._place.setEnabled(False)
+        layers = scrolled(
+            row(
+                self._button("new_network", _("New network…"), "mActionNewVectorLayer", new),
+                self._button("import_inp", _("Import EPANET file…"), "mActionFileOpen", opened),
+            ),
+            self._form("nodes", "pipes", "reservoirs", "raster"),
+            self._button("fields", _("Fields and units…"), "mSourceFields", self._show_fields),
+            self._button(
+                "back", _("Go back to the previous network"), "mActionUndo", self.follower.go_back
+            ),
+            group(_("More layers"), self._form(*_MORE_LAYERS), is_folded=True),
+            group(_("Reading"), self._form(*_READING, *_DROPPED), is_folded=True),
+            self._tools([name for name in tools_of("data") if name not in STARTS]),
+            self._place,
+        )
+        tabs = QTabWidget()
+        tabs.addTab(layers, _("Layers"))
+        tabs.addTab(scrolled(self.edit), _("Draw and edit"))
+        return tabs
+
+    def _demand_page(self) -> QWidget:
+        return scrolled(
+            text_label(
+                _("Give a total, zones or customers; or nothing, if the nodes have their demands.")
+            ),
+            self._form(*_DEMAND),
+            group(_("More"), self._form(*_MORE_DEMAND), is_folded=True),
+            self._tools(tools_of("demand")[::-1]),
         )
 
+    def _analysis_tabs(self) -> QTabWidget:
+        self.presets.activated.connect(self._preset_chosen)
+        tip = _("Click a burst pipe to see the valves to close and what loses water.")
+        settings = scrolled(
+            group(_("Criteria"), self.presets, self._form(*(one.key for one in LIMITS))),
+            group(
+                _("Time"),
+                self._form("duration_h", "pattern"),
+                self._button("pattern", _("Patterns…"), "histogram", self._edit_patterns),
+            ),
+            group(_("Buildings and fire"), self._form(*_NEEDS), is_folded=True),
+            group(_("Water quality"), self._form(*_QUALITY), is_folded=True),
+            group(_("Hydraulics"), self._form(*_HYDRAULICS, *_SUPPLY), is_folded=True),
+        )
+        tools = scrolled(
+            self._button(
+                "shutoff",
+                _("Isolate a pipe, by a click"),
+                "mActionSplitFeatures",
+                self._shut_off,
+                tip,
+            ),
+            self._tools(tools_of("analysis")),
+        )
+        tabs = QTabWidget()
+        for page, title in (
+            (settings, _("Settings")),
+            (self.results, _("Results")),
+            (tools, _("Tools")),
+        ):
+            tabs.addTab(page, title)
+        return tabs
+
+    def _design_page(self) -> QWidget:
+        others = [name for name in tools_of("design") if name not in MAIN_DESIGN]
+        return scrolled(
+            self._form("prices"),
+            group(_("Network"), self._tools(MAIN_DESIGN)),
+            group(_("Mains and pumps"), self._tools(others)),
+        )
+
+    def _report_page(self) -> QWidget:
+        tip = _("Put the results into your own layers, as an edit that you can undo.")
+        return scrolled(
+            self._tools(tools_of("report")[::-1]),
+            self._button("layout", _("Print layout"), "mActionNewLayout", self._print),
+            self._button("write", _("Write back"), "mActionEditTable", self._write_back, tip),
+        )
+
+    def _reach(self, layer: QgsVectorLayer) -> float:
+        settings, pixels = self._canvas.mapSettings(), QgsTolerance.UnitType.Pixels
+        return float(QgsTolerance.toleranceInMapUnits(_SNAP_PIXELS, layer, settings, pixels))
+
+    def _tell(self, text: str, is_warning: bool) -> None:
+        bar = self._iface.messageBar()
+        (bar.pushWarning if is_warning else bar.pushSuccess)("Seguia", html.escape(text))
+
+    def _preset_chosen(self) -> None:
+        if (at := self.presets.currentData()) is not None:
+            self.session.update(dict(zip((one.key for one in LIMITS), PRESETS[at][1], strict=True)))
+
     def _show_settings(self) -> None:
+        session = self.session
         for form in self._forms:
             form.refresh()
-        for key, box in self.themes.items():
-            box.setCurrentIndex(max(box.findData(self.session.get(key)), 0))
-        self.live.setChecked(bool(self.session.get("live")))
-        self.surface.setChecked(bool(self.session.get("surface")))
+        limits = tuple(session.get(one.key) for one in LIMITS)
+        chosen = next((at for at, (_name, values) in enumerate(PRESETS) if values == limits), None)
+        entries = [(_(name), at) for at, (name, _values) in enumerate(PRESETS)]
+        self.presets.offer([*entries, *([(_("Your own"), None)] if chosen is None else [])], chosen)
+        self.live.setChecked(bool(session.get("live")))
+        self.results.show_settings()
         self._show_state()
 
     def _show_progress(self, fraction: float) -> None:
         self.progress.setValue(round(100 * fraction) if self.session.runner.is_busy else 0)
 
     def _show_state(self) -> None:
-        session, result = self.session, self.session.result
+        session, store = self.session, self.session.settings.store
         is_busy, has_pipes = session.runner.is_busy, session.layer("pipes") is not None
-        is_current = result is not None and not session.is_stale and not is_busy
+        is_current = session.result is not None and not session.is_stale and not is_busy
         self.buttons["run"].setText(_("Cancel") if is_busy else _("Run"))
         for name, is_possible in (
             ("run", has_pipes or is_busy),
             ("fields", has_pipes),
-            ("draw", session.can_draw),
-            ("series", result is not None and result.network.options.duration_h > 0),
-            ("write", is_current),
+            ("write", is_current and not session.settings.scenario),
             ("shutoff", is_current),
             ("layout", is_current and bool(session.results.all())),
         ):
             self.buttons[name].setEnabled(is_possible)
+        self.buttons["back"].setVisible(bool(session.get("previous")))
         if not is_busy:
             self.progress.setValue(0)
         self.progress.setVisible(is_busy)
-        lines = result.summary() if result else [_("Choose the layers, then press Run.")]
-        if session.outcome and not result:
-            lines = [_("The network cannot be analysed as it is. Click an error to go to it.")]
-            if any(isinstance(one, Question) for one in session.outcome.problems):
-                lines = [
-                    _(
-                        "Double-click each question to answer it, or tick “Assume the proposed "
-                        "answers” for a draft."
-                    )
-                ]
-        if session.is_stale and not is_busy:
-            lines.insert(0, _("OUT OF DATE: the layers or settings have changed. Press Run."))
-        self.summary.setText("\n".join(self.shutoff_tool.lines or lines))
+        self._place.setText(
+            _("Study: {name}").format(name=store.path.name) if store.exists and store.path else ""
+        )
+        self._place.setToolTip(str(store.path or ""))
+        for step, button in self.steps.items():
+            button.setIcon(state_icon(state := state_of(session, step)))
+            button.setToolTip(
+                _("{place}: {message}").format(place=button.text(), message=_(STATES[state]))
+            )
+        self.scenarios.refresh()
+        self.results.refresh()
+        for tools in self._lists:
+            tools.refresh()
         if session.outcome is not self._shown:
             self._shown = session.outcome
             self._show_outcome()
 
     def _show_outcome(self) -> None:
-        self.findings.refresh()
-        self.series_tool.refresh()
-        if self.session.outcome and not self.session.get("live"):
-            self.tabs.setCurrentIndex(1)
-        if (
-            self._zoom_next
-            and self.session.result
-            and (layer := self.session.results.find("links"))
-        ):
-            self._zoom_next = False
+        if self.session.outcome is None:
+            return
+        if self._turn_next:
+            self.show_step("analysis", 1)
+        layer = self.session.results.find("links") if self.session.result else None
+        if self._zoom_next and (layer := layer or self.session.layer("pipes")):
             extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
             self._canvas.setExtent(extent.scaled(1.2))
             self._canvas.refresh()
+        self._zoom_next = self._turn_next = False
+
+    def _followed(self, tool: str) -> None:
+        self._zoom_next = self._turn_next = tool == "import_inp"
+        if tool == "new_network":
+            self.show_step("data", 1)
+        layer = self.session.layer("pipes")
+        self._tell(
+            _("The study now has the network {name}.").format(name=layer and layer.name()), False
+        )
 
     def _run_or_cancel(self) -> None:
         if self.session.runner.is_busy:
             self.session.cancel()
         else:
+            self._turn_next = True
             self.session.run()
 
     def _show_fields(self) -> None:
@@ -342,26 +353,17 @@ class Dock(QgsDockWidget):
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()
 
-    def _draw(self) -> None:
-        pipes = self.session.layer("pipes")
-        snapping = QgsSnappingConfig(self._project.snappingConfig())
-        if not snapping.enabled():
-            snapping.setEnabled(True)
-            self._project.setSnappingConfig(snapping)
-        if pipes is not None:
-            self._iface.setActiveLayer(pipes)
-            pipes.startEditing()
-            self._iface.actionAddFeature().trigger()
-
-    def _pick(self) -> None:
-        self._canvas.setMapTool(self.series_tool)
+    def _edit_patterns(self) -> None:
+        SeriesEditor(self.session, "patterns", self, self.session.get("pattern") or "").open()
 
     def _shut_off(self) -> None:
         if self.session.layer("shutoffs") is None:
-            text = _("Choose the layer of isolation valves, under “More layers” in the settings.")
-            self._iface.messageBar().pushInfo("Seguia", text)
+            self._tell(
+                _("Choose the layer of isolation valves, under “More layers” in Data."), True
+            )
         else:
             self._canvas.setMapTool(self.shutoff_tool)
+            self.show_step("analysis", 1)
 
     def _write_back(self) -> None:
         try:
@@ -373,15 +375,19 @@ class Dock(QgsDockWidget):
             box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             box.open()
         else:
-            self._iface.messageBar().pushSuccess("Seguia", html.escape(" ".join(lines)))
+            if self.session.view.steps:
+                lines.append(_("They are those of each feature's worst moment."))
+            self._tell(" ".join(lines), False)
 
     def _print(self) -> None:
         result, project = self.session.result, self._project
         if result is not None:
             title = project.title() or project.baseName() or _("Water network")
-            title = title_for(result.network, title)
-            to_scale = not is_schematic(result.network.nodes).any()
             layout = make_layout(
-                project, self.session.results.all(), title, result.summary(), to_scale=to_scale
+                project,
+                self.session.results.all(),
+                as_draft(title) if is_draft(result.network) else title,
+                self.session.view.caption(),
+                to_scale=not is_schematic(result.network.nodes).any(),
             )
             self._iface.openLayoutDesigner(layout)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.core import QgsApplication, QgsPathResolver, QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction, QTextBrowser
+from qgis.PyQt.QtWidgets import QAction, QMenu, QTextBrowser
 
 from ..core.dependencies import library_advice
 from ..core.hydraulics.library import engine_advice
 from ..core.i18n import _
+from ..layers.labels import label_once
 from ..layers.signals import Connections
 from ..layers.styling import restore_clock
 from ..processing.algorithm import ICON
 from ..processing.provider import Provider
+from ..tools.kit.declaration import GROUPS
+from ..tools.kit.registry import TOOLS
 from . import MENU, SETTINGS_KEY
 from .language import follow_qgis
 
@@ -25,6 +30,13 @@ if TYPE_CHECKING:
     from .dock import Dock
 
 _DOCS = Path(__file__).parents[1] / "docs"
+_LOST_SURFACE = re.compile(r"seguia-[^/\\]+[/\\]pressure\d+\.tif$")
+
+
+def _without_lost_surface(path: str) -> str:
+    """The first release kept the pressure surface in a temporary folder. A blank one stands in
+    for it, so that the project opens with no missing layer, until the panel draws it again."""
+    return str(_DOCS.parent / "layers" / "blank.vrt") if _LOST_SURFACE.search(path) else path
 
 
 class Plugin:
@@ -38,6 +50,9 @@ class Plugin:
         self._tutorial: QTextBrowser | None = None
         self.actions: dict[str, QAction] = {}
         self.dock: Dock | None = None
+        self._menus: list[QMenu] = []
+        self._resolver, self._labelling = "", QTimer()
+        self._labelling.setSingleShot(True)
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -72,6 +87,7 @@ class Plugin:
         self._add(
             "import", _("Import EPANET file…"), QIcon(), lambda: self._algorithm("import_inp")
         )
+        self._add_tools()
         self._add(
             "help",
             _("Tutorial"),
@@ -80,23 +96,31 @@ class Plugin:
         )
         self._connections.add(QgsProject.instance().layerWasAdded, restore_clock)
         self._connections.add(QgsProject.instance().readProject, self._project_read)
+        root = QgsProject.instance().layerTreeRoot()
+        self._connections.add(self._labelling.timeout, lambda: label_once(QgsProject.instance()))
+        for signal in (root.visibilityChanged, root.layerOrderChanged):
+            self._connections.add(signal, lambda *_changed: self._labelling.start(0))
+        self._resolver = QgsPathResolver.setPathPreprocessor(_without_lost_surface)
         self._warn(library_advice(versions=False) or engine_advice())
 
     def unload(self) -> None:
         self._connections.clear()
+        if self._resolver:
+            QgsPathResolver.removePathPreprocessor(self._resolver)
+            self._resolver = ""
         if self.dock is not None:
             self.dock.shut_down()
             self._iface.removeDockWidget(self.dock)
         for action in self.actions.values():
             self._iface.removePluginMenu(MENU, action)
         for owned in filter(
-            None, (self.dock, self._toolbar, self._tutorial, *self.actions.values())
+            None, (self.dock, self._toolbar, self._tutorial, *self.actions.values(), *self._menus)
         ):
             owned.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = self.dock = self._toolbar = self._tutorial = None
-        self.actions = {}
+        self.actions, self._menus = {}, []
 
     def _add(
         self,
@@ -112,6 +136,20 @@ class Plugin:
         self._iface.addPluginToMenu(MENU, action)
         if on_toolbar:
             self._toolbar.addAction(action)
+
+    def _add_tools(self) -> None:
+        """A submenu for each group of tools. Its entries are made when it is first opened."""
+        for group, title in GROUPS.items():
+            menu = QMenu(_(title), self._iface.mainWindow())
+            self._connections.add(menu.aboutToShow, partial(self._fill, menu, group))
+            self.actions[group] = menu.menuAction()
+            self._menus.append(menu)
+            self._iface.addPluginToMenu(MENU, menu.menuAction())
+
+    def _fill(self, menu: QMenu, group: str) -> None:
+        for tool in TOOLS.values() if menu.isEmpty() else ():
+            if tool.group == group:
+                menu.addAction(f"{_(tool.title)}…", partial(self._algorithm, tool.id))
 
     def _warn(self, advice: str) -> bool:
         if advice:
@@ -138,10 +176,8 @@ class Plugin:
             dock.open_sample(name)
 
     def _algorithm(self, name: str) -> None:
-        from qgis import processing
-
-        if self.show_dock():
-            processing.execAlgorithmDialog(f"seguia:{name}")
+        if dock := self.show_dock():
+            dock.open_tool(name)
 
     def _show_tutorial(self) -> None:
         if self._tutorial is None:

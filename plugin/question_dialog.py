@@ -65,7 +65,6 @@ class QuestionDialog(QDialog):
         self._ok.setEnabled(not typed.strip() or not math.isnan(as_number(typed)))
 
     def accept(self) -> None:
-        self._session.answer(
-            self._question.key, self.number.text().strip() or self.choices.currentData()
-        )
+        answer = self.number.text().strip() or self.choices.currentData()
+        self._session.answer({self._question.key: answer})
         super().accept()

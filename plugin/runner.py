@@ -17,14 +17,17 @@ from ..core.hydraulics.analysis import Analysis
 from ..core.i18n import _
 from ..core.io.formats.stored import write_extras_alone
 from ..core.live_edits import Edit, EditReader
+from ..core.network.model import Network
 from ..core.network.study import Study
 from ..core.problems import DataError, Log, Problem
 from ..core.progress import Cancelled, Progress, part
+from ..core.report.marks import Mark
 from ..core.result import Result, as_result
-from ..core.styles.layers import layers_of
+from ..core.styles.layers import Layer, change_layer, layers_of
 from ..core.styles.surface import Surface, pressure_surface
 from ..layers.given import for_tools
 from ..layers.results import ORDER, Drawing
+from ..tools.kit.checks import UNSAVED
 from ..tools.kit.outputs import Outputs
 from ..tools.kit.registry import TOOLS
 from ..tools.kit.run import Host, Run, started
@@ -36,7 +39,7 @@ DEBOUNCE_MS = 250
 class Outcome:
     """What a run gave: a result, or the problems for which there is none."""
 
-    log: Log
+    log: Log = field(default_factory=Log)
     result: Result | None = None
     problems: tuple[Problem, ...] = ()
     drawings: dict[str, Drawing] = field(default_factory=dict)
@@ -48,13 +51,26 @@ class Outcome:
     """A scratch file with the study and the small tables, for tools that take the result layers."""
     demand: Demand = field(default_factory=Demand)
     """What the run did about demand."""
+    changes: Layer | None = None
+    """What the scenario changes."""
+    mark: Mark = field(default_factory=dict)
+    judged: dict[str, list[str]] = field(default_factory=dict)
+    """For each mark that the run was given, what has changed since."""
 
 
 def _job(values: dict[str, Any], log: Log, progress: Progress) -> Run:
     """The main tool's run, on the panel's settings over those of the network's study."""
     tool = TOOLS["analyse_network"]
     given = {one.name: values.get(one.key) for one in tool.inputs}
+    given[UNSAVED] = values.get(UNSAVED)
     return started(tool, given, Host(outputs=Outputs(log), log=log, progress=progress))
+
+
+def _judge(outcome: Outcome, job: Run, network: Network, marks: dict[str, Mark | None]) -> None:
+    """Set the tools' marks against this run."""
+    outcome.mark = job.present_mark(network)
+    present = job.mark_of(network, with_demand=True) | outcome.mark["network"]
+    outcome.judged = {key: job.changes_since(one, present) for key, one in marks.items() if one}
 
 
 class Worker:
@@ -90,6 +106,9 @@ class Worker:
             self._log, as_result(result), result.problems, study=self._study, demand=self._demand
         )
         if changes is None:
+            outcome.changes = change_layer(result.network, job.options.changes)
+            if marks := values.get("marks"):
+                _judge(outcome, job, result.network, marks)
             with suppress(DataError):  # the results are worth showing even on a full disk
                 outcome.tables = write_extras_alone(Path(values["scratch"]), result.network)
             outcome.drawings = {
@@ -132,6 +151,10 @@ class Runner(QObject):
             self._edits = None
         elif self._edits is not None:
             self._edits.append(edit)
+
+    def forget_edits(self) -> None:
+        """Have the next run read the layers again, as saving them renumbers their features."""
+        self._edits = None
 
     def start_soon(self) -> None:
         """Run once the changes pause."""

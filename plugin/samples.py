@@ -9,7 +9,9 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.i18n import _
 from ..core.samples import FOLDER, sample
-from .session import PARAMETERS, ROLES, Session
+from ..layers.home import project_folder
+from .session import Session
+from .settings import PARAMETERS
 
 
 def open_sample(name: str, project: QgsProject, session: Session) -> None:
@@ -19,7 +21,7 @@ def open_sample(name: str, project: QgsProject, session: Session) -> None:
     shutil.copytree(FOLDER / name, folder, copy_function=shutil.copyfile)
     town = sample(name)
     group = project.layerTreeRoot().addGroup(town.title)
-    settings: dict[str, object] = dict.fromkeys(ROLES, "")
+    settings: dict[str, object] = {"raster": ""}
     for role in ("nodes", "reservoirs", "pipes", "zones"):
         if role in town.layers:
             title = (
@@ -37,9 +39,14 @@ def open_sample(name: str, project: QgsProject, session: Session) -> None:
             project.addMapLayer(layer, False)
             group.addLayer(layer).setItemVisibilityChecked(role != "zones")
             settings[role] = layer.id()
+    if (prices := folder / "prices.csv").exists():
+        table = project.addMapLayer(QgsVectorLayer(str(prices), _("Prices (illustrative)")), False)
+        group.addLayer(table)
+        settings["prices"] = table.id()
     if not project.crs().isValid():
         project.setCrs(layer.crs())
     if not project.title():
         project.setTitle(town.title)
-    session.update(settings | town.limits | {"total_ls": town.total_ls}, afresh=True)
+    study = None if project_folder(project) else folder / f"{_('study')}.gpkg"
+    session.start_afresh(settings | town.limits | {"total_ls": town.total_ls}, study)
     session.run()

@@ -1,158 +1,189 @@
 """The state behind the panel: the settings of a project, its runs, and what follows from them."""
 
-import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..core.hydraulics.results import Limits
+from ..core.i18n import _
 from ..core.io.assemble.parts import KINDS
+from ..core.io.formats.study_file import has_options
+from ..core.io.formats.study_tables import COLUMNS
 from ..core.live_edits import Edit
-from ..core.network.study import Study
-from ..core.problems import Log
+from ..core.network.study import DEMAND
+from ..core.problems import DataError, digest
 from ..core.result import Result
-from ..core.styles.layers import Layer, layers_of
-from ..core.styles.value_themes import link_theme, node_theme
-from ..layers.compat import from_qt
-from ..layers.editing import NetworkEditor
-from ..layers.finding import find_ground, find_layers
-from ..layers.results import ResultLayers
+from ..layers.finding import find_ground, find_layers, find_prices
 from ..layers.signals import Connections
-from ..layers.sources import TABLES_PROPERTY, RasterSource, file_of, source_of
-from ..layers.undo import LinkedUndo
+from ..layers.sources import RasterSource, file_of, source_of
+from ..layers.unsaved import READ_UNSAVED, table_layers, unsaved_tables
 from ..layers.write_back import write_back
-from ..tools.kit.checks import meanings_in
+from ..tools.kit.checks import UNSAVED
 from ..tools.shared.criteria import LIMITS
-from ..tools.shared.demand import DEMAND
-from ..tools.shared.network import NETWORK, SHUTOFFS
-from ..tools.shared.simulation import SIMULATION
-from . import SETTINGS_KEY
+from .edits import Edits
+from .records import Records
+from .relocation import take_along
 from .runner import Outcome, Runner
+from .settings import OF_READING, ROLES, Settings
+from .view import THEME_KEYS, View
+from .watcher import Watcher
 
-PARAMETERS = {
-    parameter.key: parameter for parameter in (*NETWORK, *DEMAND, *LIMITS, *SIMULATION, SHUTOFFS)
-}
-ROLES = (*KINDS, "zones", "facilities", "pipe_catalogue", "customers", "barriers")
-_DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
-_DEFAULTS |= {"live": False, "surface": False, "node_theme": "pressure", "link_theme": "velocity"}
-_THEME_KEYS = {"node_theme": "nodes", "link_theme": "links"}
+_OF_NO_RUN = {"shutoffs", "prices", "measurements", "make", "previous"}
+_STEP_OF = dict.fromkeys((*KINDS, *OF_READING, "raster", "pipe_catalogue"), "data")
+_STEP_OF |= dict.fromkeys((*DEMAND, "demand_kind", "peak_factor"), "demand")
+
+
+def _for_thread(value: Any) -> Any:
+    if isinstance(value, QgsRasterLayer):
+        return RasterSource(value.dataProvider().clone(), value.crs(), file_of(value)[0])
+    return source_of(value) if isinstance(value, QgsVectorLayer) else value
 
 
 class Session(QObject):
-    """A layer's setting is its id; "" if the user chose none, absent if Seguia may find one."""
+    """`told` carries a remark for the user, and whether it is a warning."""
 
     settings_changed = pyqtSignal()
     state_changed = pyqtSignal()
+    edited = pyqtSignal()
+    told = pyqtSignal(str, bool)
 
     def __init__(self, project: QgsProject, reach: Callable[[QgsVectorLayer], float]) -> None:
         """`reach` gives the snapping distance in a layer's units."""
         super().__init__()
-        self._project, self._reach = project, reach
-        self._settings: dict[str, Any] = {}
-        self._of_study: dict[str, Any] = {}
-        self.outcome: Outcome | None = None
-        self.is_stale = False
-        self.results, self.runner, self.undo = (
-            ResultLayers(project),
-            Runner(self._values),
-            LinkedUndo(),
-        )
-        self._editor: NetworkEditor | None = None
-        self._to_project, self._to_layers = Connections(), Connections()
-        self._watched: set[str] = set()
-        self._to_project.add(self.runner.finished, self._finished)
-        self._to_project.add(project.layersWillBeRemoved, self._before_removal)
-        self._to_project.add(project.layersRemoved, self._layers_changed)
-        self._to_project.add(project.layersAdded, self._layers_changed)
-        self._to_project.add(project.cleared, self.load)
-        self._to_project.add(project.readProject, self.load)
+        self.project, self.settings = project, Settings(project)
+        self.reach = reach
+        self.get, self.layer = self.settings.get, self.settings.layer
+        self.view, self.records = View(project, self.settings), Records(project, self.settings)
+        self.results, self.runner = self.view.layers, Runner(self.values)
+        self.edits = Edits(self.settings, reach, self._scenario_changed, self._remark)
+        self.undo = self.edits.undo_stacks
+        self.unsettled: set[str] = set()
+        """The steps whose inputs have changed since the last run."""
+        self._watcher, self._connections = Watcher(self._layer_edited), Connections()
+        self._saved_as, self._shown, self._is_saving = "", "", False
+        self._removal = QTimer(self)
+        self._removal.setSingleShot(True)
+        self._connections.add(self._removal.timeout, self._after_removal)
+        self._connections.add(self.runner.finished, self._finished)
+        self._connections.add(project.layersWillBeRemoved, self._before_removal)
+        self._connections.add(project.layersRemoved, self._layers_changed)
+        self._connections.add(project.layersAdded, self._layers_changed)
+        self._connections.add(project.cleared, self.load)
+        self._connections.add(project.readProject, self.load)
+        self._connections.add(project.writeProject, self._saving)
 
     def close(self) -> None:
         """Stop, and let go of the project."""
-        self._to_project.clear()
-        self._watch(())
+        self._connections.clear()
+        self._watch({})
         self.runner.close()
-        self.results.close()
+
+    @contextmanager
+    def telling(self) -> Iterator[None]:
+        """Tell the user of a refusal, which a slot must not raise."""
+        try:
+            yield
+        except DataError as error:
+            self.told.emit(" ".join(digest(error.problems)), True)
+            self.settings_changed.emit()
+
+    def _remark(self, text: str) -> None:
+        self.told.emit(text, False)
 
     def load(self, *_arguments: object) -> None:
         """Take the project's settings, and fill its result layers again if it has any."""
         self.runner.changed()
-        try:
-            self._settings = dict(json.loads(self._project.readEntry(*SETTINGS_KEY, "{}")[0]))
-        except (ValueError, TypeError):
-            self._settings = {}
-        self.outcome, self.is_stale = None, False
+        if self.settings.load():
+            text = _(
+                "The study {path} cannot be found. The project's copy of its settings is used, "
+                "without its scenarios, notes and patterns."
+            )
+            self.told.emit(text.format(path=self.settings.store.path), True)
+        self._saved_as, self.unsettled = self.project.fileName(), set()
+        self.edits.forget()
+        self.records.forget()
+        self.view.step = None
+        self.view.show(None)
         self._layers_changed()
-        if self.results.all() and self.layer("pipes"):
+        self._watch()
+        if (self.results.all() or self.records.marks()) and self.layer("pipes"):
             self.run()
         self.state_changed.emit()
 
-    def get(self, key: str) -> Any:
-        """A setting: the user's, else what the last run had from its study."""
-        return self._settings.get(key, self._of_study.get(key, _DEFAULTS[key]))
-
-    def layer(self, role: str) -> QgsVectorLayer | None:
-        """The layer chosen, or found, for a role."""
-        found = self._project.mapLayer(self._settings.get(role) or "")
-        return found if isinstance(found, QgsVectorLayer) and found.isValid() else None
-
     @property
-    def raster(self) -> QgsRasterLayer | None:
-        """The layer chosen, or found, for the ground."""
-        found = self._project.mapLayer(self._settings.get("raster") or "")
-        return found if isinstance(found, QgsRasterLayer) and found.isValid() else None
-
-    @property
-    def answers(self) -> dict[str, str]:
-        """The answers that were given in the panel, keyed FIELD:WORD."""
-        return meanings_in(self._settings.get("meanings") or [], Log())
-
-    def answer(self, key: str, meaning: str | None) -> None:
-        """Answer a question, or withdraw its answer, and run again."""
-        rows = (
-            (*k.split(":", 1), said) for k, said in (self.answers | {key: meaning}).items() if said
-        )
-        self.update({"meanings": [cell for row in rows for cell in row]})
-        self.run()
-
-    def update(self, changes: dict[str, Any], *, afresh: bool = False) -> None:
-        """Change settings, and save them in the project. `afresh` forgets all the others."""
-        self._settings = changes if afresh else self._settings | changes
-        self._save()
-        if afresh or set(changes) & set(ROLES):
-            self._watch()
-        self.settings_changed.emit()
-        if set(changes) <= set(_THEME_KEYS):
-            for role in map(_THEME_KEYS.__getitem__, changes):
-                if self.result:
-                    self.results.restyle(role, self._themed(self.result)[role], forced=True)
-        elif changes == {"live": False}:
-            self.cancel()
-        elif "surface" in changes and self.result:
-            self.run()
-        elif set(changes) != {"shutoffs"}:  # they play no part in a run
-            self._changed()
-
-    def _save(self) -> None:
-        self._project.writeEntry(*SETTINGS_KEY, json.dumps(self._settings))
+    def outcome(self) -> Outcome | None:
+        """What the last run gave."""
+        return self.view.outcome
 
     @property
     def result(self) -> Result | None:
         """The last result, if the last run gave one."""
-        return self.outcome.result if self.outcome else None
+        return self.view.result
 
     @property
-    def can_draw(self) -> bool:
-        """Whether the node and pipe layers can be edited together."""
-        return self._editor is not None
+    def is_stale(self) -> bool:
+        """Whether anything has changed since that run."""
+        return self.view.is_stale
+
+    @property
+    def answers(self) -> dict[str, str]:
+        """The answers that were given to questions, keyed FIELD:WORD."""
+        return self.settings.answers
+
+    def answer(self, answers: Mapping[str, str | None]) -> None:
+        """Answer questions, or withdraw their answers, and run again."""
+        rows = ((*k.split(":", 1), said) for k, said in {**self.answers, **answers}.items() if said)
+        self.update({"meanings": [cell for row in rows for cell in row]})
+        self.run()
+
+    def start_afresh(self, changes: dict[str, Any], study: Path | None = None) -> None:
+        """Begin another study, with these settings alone; in this file, or else in a new one."""
+        self.runner.changed()
+        self.settings.own = {
+            key: self.settings.own[key] for key in ("live",) if key in self.settings.own
+        }
+        self.settings.start(study)
+        self.edits.forget()
+        self.view.show(Outcome())
+        self.view.show(None)
+        self.settings.own |= dict.fromkeys(ROLES, "")
+        self.update(changes)
+        self._watch()
+
+    def update(self, changes: dict[str, Any]) -> None:
+        """Change settings, in the scenario if one is shown."""
+        before, keys = self.settings.scenarios, changes.keys() - _OF_NO_RUN
+        with self.telling():
+            self.settings.put(changes)
+        self.edits.note_step(before)
+        if keys & {*ROLES, "scenario"}:
+            self._watch()
+        self.settings_changed.emit()
+        if keys <= THEME_KEYS.keys():
+            for key in keys:
+                self.view.restyle(key)
+        elif changes == {"live": False}:
+            self.cancel()
+        elif keys <= {"surface", "scenario"} and self.outcome:
+            if "scenario" in keys:
+                self.view.mark(is_stale=True)
+            self.run()
+        elif keys == {"live"} and self.layer("pipes"):
+            self.runner.start_soon()
+            self.state_changed.emit()
+        else:
+            self.unsettled -= (steps := {_STEP_OF.get(key, "analysis") for key in keys})
+            self._changed(steps)
 
     def run(self) -> None:
         """Read everything again and analyse it."""
-        self._save()
+        with self.telling():
+            self.settings.read()
+            self.settings.keep_links()
         self.runner.changed()
         self.runner.start()
         self.state_changed.emit()
@@ -162,143 +193,175 @@ class Session(QObject):
         self.runner.cancel()
         self.state_changed.emit()
 
+    def change_network(self, settings: dict[str, Any]) -> None:
+        """Go on with other layers, of which what was said of the present ones is not true."""
+        own = {key: value for key, value in self.settings.own.items() if key not in OF_READING}
+        self.settings.own, self.edits.origins = own | settings, {}
+        self.unsettled.add("data")
+
+    def study_changed(self, *, runs: bool = True) -> None:
+        """Take in what a tool or an editor has put into the study, and judge all again."""
+        self.settings.read()
+        self.settings.save()
+        self._watch()
+        self.settings_changed.emit()
+        if self.layer("pipes") and runs:
+            self.view.mark(is_stale=self.outcome is not None)
+            self.run()
+        else:
+            self.records.judge(Outcome())
+            self.state_changed.emit()
+
+    def tables_file(self) -> Path:
+        """The file that is to hold the patterns, curves and controls."""
+        home = self.settings.network_file
+        return home if home and has_options(home) else self.settings.store.file()
+
     def write_back(self) -> list[str]:
         """Put the results into the user's layers. Raises `DataError` if they cannot take them."""
         if self.outcome is None or self.result is None:
             return []
         layers = {role: layer for role in ("nodes", "pipes") if (layer := self.layer(role))}
-        self._to_layers.clear()  # these edits change no result
+        self._watcher.watch({})  # these edits change no result
         try:
             return write_back(self.result, self.outcome.demand, self.outcome.log, layers, self.undo)
         finally:
-            self._watch()
+            self._watcher.watch(self._wanted())
             self.runner.changed()
+            self.view.mark(is_stale=self.is_stale)
 
-    def _values(self) -> dict[str, Any]:
-        sources: dict[str, Any] = {
-            role: source_of(layer) if (layer := self.layer(role)) else None for role in ROLES
+    def values(self, scenario: str | None = None) -> dict[str, Any]:
+        """All that a run needs, in a form that another thread may read."""
+        settings = self.settings
+        name = settings.scenario if scenario is None else scenario
+        return {key: _for_thread(value) for key, value in settings.given([name]).items()} | {
+            "study": str(settings.store.path) if settings.store.exists else None,
+            "scenario": name,
+            UNSAVED: unsaved_tables(self.project),
+            "surface": self.get("surface") and scenario is None,
+            "marks": self.records.marks() if scenario is None else {},
+            "scratch": QgsProcessingUtils.tempFolder(),
         }
-        if raster := self.raster:
-            sources["raster"] = RasterSource(
-                raster.dataProvider().clone(), raster.crs(), file_of(raster)[0]
-            )
-        return (
-            self._settings
-            | {"raster": None}
-            | sources
-            | {"scratch": QgsProcessingUtils.tempFolder()}
-        )
-
-    def _themed(self, result: Result) -> dict[str, Layer]:
-        layers, network, limits = layers_of(result), result.network, result.limits or Limits()
-        for key, theme_of in (("node_theme", node_theme), ("link_theme", link_theme)):
-            if self.get(key) != _DEFAULTS[key]:  # only the default themes play over time
-                role = _THEME_KEYS[key]
-                layers[role] = replace(
-                    layers[role], theme=theme_of(self.get(key), network, limits), clock=None
-                )
-        return layers
-
-    def _show_study(self, result: Result, study: Study) -> None:
-        """Let the fields that the user has not set show what the run had from the study."""
-        used = {**study.settings, **{one.key: getattr(result.limits, one.key) for one in LIMITS}}
-        taken = {
-            key: value
-            for key, value in used.items()
-            if key in PARAMETERS and key not in ROLES and key not in self._settings
-        }
-        if taken != self._of_study:
-            self._of_study = taken
-            self.settings_changed.emit()
 
     def _finished(self, outcome: Outcome) -> None:
-        if outcome.result:
-            self._show_study(outcome.result, outcome.study)
-        if outcome.result is None:
-            self.results.empty()  # old figures must not pass for those of the layers as they are
-        else:
-            layers = self._themed(outcome.result)
-            self.results.show(layers, outcome.drawings)
-            self.results.show_surface(
-                outcome.surface, layers["nodes"], outcome.result.limits or Limits()
-            )
-            outcome.drawings = {}
-            if outcome.tables and (nodes := self.results.find("nodes")):
-                nodes.setCustomProperty(TABLES_PROPERTY, str(outcome.tables))
-        self.outcome, self.is_stale = outcome, False
+        self.unsettled = set()
+        self.edits.origins = outcome.log.layers or self.edits.origins
+        with self.telling():
+            self.view.show(outcome)
+            self.records.judge(outcome)
+            if outcome.result:
+                self._take_in(outcome.result, outcome)
         self.state_changed.emit()
 
-    def _changed(self, edit: Edit | None = None) -> None:
-        was = self.is_stale, self.runner.is_busy
+    def _take_in(self, result: Result, outcome: Outcome) -> None:
+        """Let the fields that are not set show what the run went by, and keep the answers."""
+        options, store = result.network.options, self.settings.store
+        used = {one.key: getattr(result.limits, one.key) for one in LIMITS}
+        used |= {"duration_h": options.duration_h or None, "pattern": options.pattern or None}
+        if used != self.settings.used:
+            self.settings.used = used
+            self.settings_changed.emit()
+        self.edits.check_reading(result.network)
+        answers = outcome.study.answers
+        if answers != store.study.answers:
+            store.change(lambda study: replace(study, answers=answers))
+            self.settings.save()
+
+    def _changed(self, steps: set[str], edit: Edit | None = None) -> None:
+        was = self.is_stale, self.runner.is_busy, set(self.unsettled)
         self.runner.changed(edit)
-        self.is_stale = self.outcome is not None
+        if steps - self.unsettled:
+            self.unsettled |= steps
+            with self.telling():
+                self.records.doubt_all()
+                self.records.judge(None)
+        if self.outcome is not None and not self.is_stale:
+            self.view.mark(is_stale=True)
         if self.get("live") and self.layer("pipes"):
             self.runner.start_soon()
-        if was != (self.is_stale, self.runner.is_busy):
+        if was != (self.is_stale, self.runner.is_busy, self.unsettled):
             self.state_changed.emit()
 
+    def _scenario_changed(self) -> None:
+        self.settings_changed.emit()
+        self._changed({"analysis"})
+        self.edited.emit()
+        if self._watcher.layers != self._wanted() or self._shown != self.settings.scenario:
+            self._watch()
+
+    def _layer_edited(self, role: str, edit: Edit | None) -> None:
+        if self._is_saving:
+            return
+        if role.rpartition("|")[2] in COLUMNS and edit is None:
+            self.settings.read()
+            self.settings_changed.emit()
+        self._changed({_STEP_OF.get(role, "analysis")}, None if self.settings.scenario else edit)
+        self.edited.emit()
+
     def _layers_changed(self, *_arguments: object) -> None:
-        chosen = {role: self.layer(role) for role in ROLES}
-        open_roles = [role for role in ROLES if not chosen[role] and self._settings.get(role) != ""]
-        if self.outcome is None and not self.runner.is_busy:
-            found = find_layers(self._project, open_roles, filter(None, chosen.values()))
-            self._settings |= {role: layer.id() for role, layer in found.items()}
-            may_find = not self.raster and self._settings.get("raster") != ""
-            if may_find and (ground := find_ground(self._project)):
-                self._settings["raster"] = ground.id()
-        if self._watched != {layer.id() for role in ROLES if (layer := self.layer(role))}:
+        own, chosen = self.settings.own, {role: self.layer(role) for role in ROLES}
+        open_roles = [role for role in ROLES if not chosen[role] and own.get(role) != ""]
+        if self.result is None and not self.runner.is_busy:
+            found = find_layers(self.project, open_roles, filter(None, chosen.values()))
+            own |= {role: layer.id() for role, layer in found.items()}
+        may_find = self.result is None and not self.settings.raster and own.get("raster") != ""
+        if may_find and (ground := find_ground(self.project)):
+            own["raster"] = ground.id()
+        if (
+            own.get("prices") != ""
+            and not self.layer("prices")
+            and (prices := find_prices(self.project))
+        ):
+            own["prices"] = prices.id()
+        if self._watcher.layers != self._wanted():
+            self.settings.read()
             self._watch()
         self.settings_changed.emit()
 
     def _before_removal(self, removed: list[Any]) -> None:
-        if self._watched & {item if isinstance(item, str) else item.id() for item in removed}:
-            self._watch(())
+        gone = {item if isinstance(item, str) else item.id() for item in removed}
+        is_watched = not gone.isdisjoint(layer.id() for layer in self._watcher.layers.values())
+        if is_watched:
+            self._watch({})
+        if is_watched or self.settings.own.get("raster") in gone:
             self.runner.changed()
-            self.is_stale = self.outcome is not None
-            self.state_changed.emit()
+            self.unsettled.add("data")
+            self.view.is_stale = self.outcome is not None
+            self._removal.start(0)
 
-    def _watch(self, roles: Sequence[str] = ROLES) -> None:
-        """Follow the edits of these roles' layers, and of no others."""
-        layers = {role: layer for role in roles if (layer := self.layer(role))}
-        self._to_layers.clear()
-        if self._editor is not None:
-            self._editor.close()
-            self._editor = None
-        self._watched = {layer.id() for layer in layers.values()}
-        self.undo.watch(list(dict.fromkeys(layers.values())))
-        for role, layer in layers.items():
-            self._to_layers.add(
-                layer.attributeValueChanged, partial(self._cell_edited, role, layer)
-            )
-            for signal in (
-                layer.geometryChanged,
-                layer.featureAdded,
-                layer.featureDeleted,
-                layer.updatedFields,
-                layer.afterRollBack,
-                layer.afterCommitChanges,
-                layer.subsetStringChanged,
-                layer.dataSourceChanged,
-                layer.crsChanged,
-            ):
-                self._to_layers.add(signal, self._layer_edited)
-        nodes, pipes = layers.get("nodes"), layers.get("pipes")
-        if nodes and pipes and all(_can_draw(layer, pipes) for layer in (nodes, pipes)):
-            sources = [
-                layers[role]
-                for role in ("reservoirs", "tanks")
-                if role in layers and _can_draw(layers[role], pipes)
-            ]
-            self._editor = NetworkEditor(
-                nodes, pipes, sources, self.undo, partial(self._reach, pipes)
-            )
+    def _after_removal(self) -> None:
+        self.view.mark(is_stale=self.is_stale)
+        self.state_changed.emit()
 
-    def _cell_edited(self, role: str, layer: QgsVectorLayer, key: int, at: int, value: Any) -> None:
-        self._changed(Edit(role, key, layer.fields().at(at).name(), from_qt(value)))
+    def _wanted(self) -> dict[str, QgsVectorLayer]:
+        """The layers whose edits change a run."""
+        layers = {role: layer for role in ROLES if (layer := self.layer(role))}
+        files = {p.resolve() for p in (self.settings.network_file, self.settings.store.path) if p}
+        for (path, name), layer in table_layers(self.project).items():
+            if path in files and name in (*READ_UNSAVED, *COLUMNS):
+                layers[f"{path}|{name}"] = layer
+        return layers
 
-    def _layer_edited(self, *_arguments: object) -> None:
-        self._changed()
+    def _watch(self, layers: dict[str, QgsVectorLayer] | None = None) -> None:
+        layers = self._wanted() if layers is None else layers
+        self._shown = self.settings.scenario
+        self._watcher.watch(layers)
+        self.edits.watch({role: layer for role, layer in layers.items() if role in ROLES})
 
-
-def _can_draw(layer: QgsVectorLayer, pipes: QgsVectorLayer) -> bool:
-    return bool(layer.isSpatial() and layer.supportsEditing() and layer.crs() == pipes.crs())
+    def _saving(self, *_arguments: object) -> None:
+        """Save a network of Seguia's with its project, and keep the study beside that."""
+        self._is_saving, home = True, self.settings.network_file
+        try:
+            with self.telling():
+                for layer in self._watcher.layers.values() if home and has_options(home) else ():
+                    if layer.isModified() and file_of(layer)[0] == home:
+                        layer.commitChanges(stopEditing=False)
+                        self.runner.forget_edits()
+                if self.project.fileName() != self._saved_as:
+                    take_along(self.project, self.settings, was_saved=bool(self._saved_as))
+                    self._saved_as = self.project.fileName()
+                    self.view.show_surface()
+                if self.settings.own:
+                    self.settings.save()
+        finally:
+            self._is_saving = False

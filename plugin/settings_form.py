@@ -1,35 +1,39 @@
-"""A form for some of the analysis's parameters, made from their declarations."""
+"""A form for some of the study's settings, made from their declarations."""
 
 import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject
-from qgis.gui import QgsDoubleSpinBox, QgsMapLayerComboBox
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
+from qgis.core import (
+    QgsIconUtils,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.gui import QgsDoubleSpinBox
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
 from ..core.i18n import _, format_number, number_marks
-from ..layers.compat import layer_filter
+from ..core.network.patterns import DAILY
 from ..layers.results import ROLE_PROPERTY
 from ..tools.kit.declaration import Parameter
-from .session import PARAMETERS, Session
+from .session import Session
+from .settings import LINKED, PARAMETERS
+from .tables import read_table
+from .widgets import Choice, Switch, text_label
 
-_FILTERS = {
-    "point": "PointLayer",
-    "line": "LineLayer",
-    "polygon": "PolygonLayer",
-    "table": "NoGeometry",
+_SHAPES = QgsWkbTypes.GeometryType
+_GEOMETRIES = {
+    "point": _SHAPES.PointGeometry,
+    "line": _SHAPES.LineGeometry,
+    "polygon": _SHAPES.PolygonGeometry,
+    "table": _SHAPES.NullGeometry,
 }
 _UNSET = -1000.0
 """A spin box's least value, which stands for no value."""
-
-
-def narrow(box: QComboBox) -> QComboBox:
-    """Keep a drop-down from widening the panel to its longest entry."""
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(10)
-    return box
 
 
 class _NumberBox(QgsDoubleSpinBox):
@@ -53,44 +57,83 @@ class _NumberBox(QgsDoubleSpinBox):
         event.ignore()  # scrolling the panel must not change a figure
 
 
+class LayerBox(Choice):
+    """The project's layers of some geometries; of none, its rasters."""
+
+    def __init__(self, project: QgsProject, geometries: str) -> None:
+        super().__init__()
+        self._project, self._shapes = project, [_GEOMETRIES[name] for name in geometries.split()]
+
+    def _suits(self, layer: QgsMapLayer) -> bool:
+        if not layer.isValid() or layer.customProperty(ROLE_PROPERTY):
+            return False
+        if isinstance(layer, QgsVectorLayer):
+            return layer.geometryType() in self._shapes
+        return isinstance(layer, QgsRasterLayer) and not self._shapes
+
+    def show_layer(self, chosen: QgsMapLayer | None, otherwise: str = "") -> None:
+        """List the layers as they now are. `otherwise` stands for no layer."""
+        layers = [
+            one for one in self._project.mapLayers().values() if one is chosen or self._suits(one)
+        ]
+        layers.sort(key=lambda layer: layer.name().casefold())
+        # QGIS names a layer of a file "file — layer", and the end tells most.
+        names = (" — ".join(layer.name().split(" — ", 1)[::-1]) for layer in layers)
+        entries = [(otherwise, ""), *zip(names, (layer.id() for layer in layers), strict=True)]
+        self.offer(entries, chosen.id() if chosen else "")
+        for at, layer in enumerate(layers, 1):
+            self.setItemIcon(at, QgsIconUtils.iconForLayer(layer))
+        self.setToolTip(chosen.name() if chosen else otherwise)
+
+    def currentLayer(self) -> QgsMapLayer | None:
+        """The layer that is shown."""
+        return self._project.mapLayer(self.currentData() or "")
+
+
 class SettingsForm(QWidget):
-    """Shows the session's settings, and hands it the user's changes."""
+    """Shows the settings, in bold those of a scenario, and takes the user's changes."""
 
     def __init__(self, session: Session, keys: Sequence[str]) -> None:
         super().__init__()
         self._session = session
         self.widgets: dict[str, QWidget] = {}
-        layout = QFormLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setVerticalSpacing(3)
-        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._labels: dict[str, QWidget] = {}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(3)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
         for parameter in map(PARAMETERS.__getitem__, keys):
             widget = self.widgets[parameter.key] = self._widget(parameter)
-            widget.setToolTip(_(parameter.help))
-            if parameter.kind == "flag":
-                layout.addRow(widget)
+            widget.setToolTip(_(parameter.help) if parameter.help else "")
+            label: QLabel | Switch = (
+                widget if parameter.kind == "flag" else text_label(_(parameter.label))
+            )
+            self._labels[parameter.key], at = label, grid.rowCount()
+            if parameter.kind in ("flag", "choice"):
+                for offset, part in enumerate(dict.fromkeys((label, widget))):
+                    grid.addWidget(part, at + offset, 0, 1, 2)
             else:
-                label = QLabel(_(parameter.label))
-                label.setWordWrap(True)
-                label.setFixedWidth(label.fontMetrics().averageCharWidth() * 25)
-                layout.addRow(label, widget)
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                grid.addWidget(label, at, 0)
+                grid.addWidget(widget, at, 1)
 
     def _widget(self, parameter: Parameter[Any]) -> QWidget:
         change = partial(self._change, parameter.key)
         if parameter.kind in ("layer", "raster"):
-            box = narrow(QgsMapLayerComboBox())
-            kinds = [_FILTERS[name] for name in parameter.of.split()] or ["RasterLayer"]
-            box.setFilters(layer_filter(*kinds))
-            box.setAllowEmptyLayer(True)
+            box = LayerBox(self._session.project, parameter.of)
             box.activated.connect(
-                lambda _at: change(box.currentLayer().id() if box.currentLayer() else "")
+                lambda _at: self._session.update({parameter.key: box.currentData()})
             )
         elif parameter.kind == "choice":
-            box = narrow(QComboBox())
+            box = Choice()
             box.addItems([_(label) for _value, label in parameter.choices])
             box.activated.connect(lambda at: change(parameter.choices[at][0]))
+        elif parameter.key == "pattern":
+            box = Choice()
+            box.activated.connect(lambda _at: change(box.currentData()))
         elif parameter.kind == "flag":
-            box = QCheckBox(_(parameter.label))
+            box = Switch(_(parameter.label))
             box.clicked.connect(change)
         elif parameter.kind == "number":
             box = _NumberBox()
@@ -110,25 +153,27 @@ class SettingsForm(QWidget):
         if value != self._session.get(key):
             self._session.update({key: value})
 
+    def _show_patterns(self, box: Choice, chosen: str | None) -> None:
+        names = dict.fromkeys([*read_table(self._session, "patterns")["id"], DAILY, chosen])
+        box.offer([(_("Not set"), None), *((name, name) for name in names if name)], chosen)
+
     def refresh(self) -> None:
         """Show the settings as they are."""
-        results = [
-            layer
-            for layer in QgsProject.instance().mapLayers().values()
-            if layer.customProperty(ROLE_PROPERTY)
-        ]
+        settings = self._session.settings
         for key, widget in self.widgets.items():
-            parameter, value = PARAMETERS[key], self._session.get(key)
+            parameter, value = PARAMETERS[key], settings.get(key)
+            self._labels[key].setStyleSheet("font-weight: bold" if settings.is_changed(key) else "")
             widget.blockSignals(True)
             if parameter.kind == "layer":
-                widget.setExceptedLayerList(results)
-                widget.setLayer(self._session.layer(key))
+                layer, link = settings.layer(key), settings.stated(key) if key in LINKED else None
+                widget.show_layer(layer, link.name if link and not layer else "")
             elif parameter.kind == "raster":
-                widget.setExceptedLayerList(results)
-                widget.setLayer(self._session.raster)
+                widget.show_layer(settings.raster)
             elif parameter.kind == "choice":
                 values = [choice for choice, _label in parameter.choices]
                 widget.setCurrentIndex(values.index(value) if value in values else 0)
+            elif key == "pattern":
+                self._show_patterns(widget, value)
             elif parameter.kind == "flag":
                 widget.setChecked(bool(value))
             elif parameter.kind == "number":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
@@ -11,14 +11,21 @@ from ..core.dependencies import library_advice
 from ..core.i18n import _
 from ..core.problems import DataError, Log, digest, refusal_lines
 from ..core.progress import Cancelled
-from ..tools.kit.declaration import Tool
+from .guidance import Made
 from .own_thread import Back
+
+
+class Shown(NamedTuple):
+    """The files and the names of the project's layers."""
+
+    paths: list[Path]
+    names: set[str]
 
 
 def attempt(
     algorithm: QgsProcessingAlgorithm,
-    tool: Tool,
-    shown: list[Path],
+    made: Made,
+    shown: Shown,
     given: dict[str, Any],
     parameters: dict[str, Any],
     context: QgsProcessingContext,
@@ -32,14 +39,18 @@ def attempt(
     from ..tools.kit.run import Host, perform
     from .sinks import Sinks
 
+    tool = algorithm.tool
     log, feedback = Log(), feedback or QgsProcessingFeedback()
     # Not methods: a cycle would leave Qt objects for the garbage collector, on any thread.
     tell, progress = partial(_tell, feedback, back, log), partial(_report, feedback, back)
     try:
         sinks = Sinks(algorithm, tool, parameters, context, feedback, log, back)
-        sinks.shown = shown
+        sinks.shown, sinks.taken, sinks.loads = *shown, not made.is_guided
         host = Host(outputs=sinks, log=log, progress=progress, tell=tell)
-        return perform(tool, for_tools(given), host)
+        results = perform(tool, for_tools(given), host)
+        written = ((key, one) for key, one in sinks.layers.items() if key in sinks.sinks)
+        made.layers = {sinks.names[k]: (one.theme.title, len(one.rows)) for k, one in written}
+        return results
     except Cancelled:
         back(feedback.pushInfo, _("Cancelled. Nothing was written."))
         return {}

@@ -1,5 +1,6 @@
 """A tool's parameter as QGIS wants it."""
 
+import threading
 from functools import cache
 from typing import Any
 
@@ -20,11 +21,14 @@ from qgis.core import (
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProject,
 )
 
 from ..core.i18n import _
+from ..layers.home import beside
 from ..tools.kit.declaration import Parameter
 from ..tools.kit.wording import default_of, range_of
+from .guidance import Guidance
 
 NOT_SET = -1e12
 """What a dialog starts with for a number that the study may hold. A spin box shows any value
@@ -56,6 +60,23 @@ def definition(
     if optional:
         made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
     return made
+
+
+def guide(made: QgsProcessingParameterDefinition, guidance: Guidance) -> None:
+    """Show a parameter as the panel wants it."""
+    name, flags = made.name(), QgsProcessingParameterDefinition.Flag
+    if name in guidance.hidden:
+        made.setFlags(made.flags() | flags.FlagHidden)
+    if name in guidance.tucked:
+        made.setFlags(made.flags() | flags.FlagAdvanced)
+    if hints := guidance.hints.get(name):
+        made.setMetadata({"widget_wrapper": {"value_hints": list(hints)}})
+
+
+def start_beside_project(made: QgsProcessingParameterDefinition) -> None:
+    """Let a dialog propose a real file for a network, as a temporary one is lost on quitting."""
+    if threading.current_thread() is threading.main_thread():
+        made.setGuiDefaultValueOverride(str(beside(QgsProject.instance(), _("network"), ".gpkg")))
 
 
 @cache  # most parameters are shared by many tools, and all are defined when QGIS starts

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ..core.hydraulics.solution import Solution
+from ..core.i18n import _
 from ..core.io.formats import stored
 from ..core.io.staging import unwritable
 from ..core.network.model import Network
@@ -82,6 +84,11 @@ class Sinks(Outputs):
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self._feedback, self._back = feedback, back
         self._loaded: dict[int, str] = {}
+        self._tool, self._ending = tool, ""
+        self.taken: set[str] = set()
+        """The names of the project's layers."""
+        self.loads = True
+        """Whether QGIS is to load a stored network."""
         for parameter in (one for one in tool.parameters if one.is_output):
             name, is_layer = parameter.name, parameter.kind == "sink"
             if not (target := self._target(parameters.get(name))):
@@ -112,7 +119,7 @@ class Sinks(Outputs):
     ) -> Results:
         """Write a result. Its GeoPackage is loaded, unless its layers are."""
         written = super().write_result(result, more, progress)
-        if "geopackage" in self.files and not {"nodes", "links"} & set(self.sinks):
+        if self.loads and "geopackage" in self.files and {"nodes", "links"}.isdisjoint(self.sinks):
             self._load_stored(self.files["geopackage"], layers_of(result), result.network)
         return written
 
@@ -126,6 +133,7 @@ class Sinks(Outputs):
         if not all(target.startswith(_TEMPORARY) for target in targets):
             progress = silent
         written = super().write_layers(layers, network, progress)
+        self._ending = self._free_ending([layer.theme.title for layer in layers.values()])
         for rank, key in enumerate(key for key in self.layers if key in self.sinks):
             name, given, layer = (
                 self.names[key],
@@ -138,8 +146,16 @@ class Sinks(Outputs):
                 self._context.addLayerToLoadOnCompletion(written[name], details)
             if self._context.willLoadLayerOnCompletion(written[name]):
                 is_named = getattr(given, "destinationName", "")
-                self._finish(written[name], is_named or layer.theme.title, layer.qml, rank)
+                self._finish(
+                    written[name], is_named or layer.theme.title + self._ending, layer.qml, rank
+                )
         return written
+
+    def _free_ending(self, titles: list[str]) -> str:
+        """What tells this run's layers from those of earlier ones."""
+        tool = f" — {_(self._tool.title)}"
+        endings = chain(("", tool), (f"{tool} {number}" for number in count(2)))
+        return next(one for one in endings if self.taken.isdisjoint(t + one for t in titles))
 
     def _to_sink(self, key: str, network: Network | None, progress: Progress) -> str:
         layer = self.layers[key]
@@ -235,4 +251,5 @@ class Sinks(Outputs):
             self._context.addLayerToLoadOnCompletion(
                 reference, QgsProcessingContext.LayerDetails(title, project, key)
             )
-            self._finish(reference, title, layers[key].qml if key in layers else "", rank)
+            qml = layers[key].qml if key in layers else ""
+            self._finish(reference, title + self._ending, qml, rank)

@@ -48,7 +48,7 @@ def play(steps: Path, work: Path, language: str = "en", *options: str) -> dict[s
         "PYTHONPATH": os.pathsep.join([sysconfig.get_path("purelib"), str(ROOT / "scripts")]),
         "SEGUIA_WINDOW": str(work),
     }
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "900"]
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "timeout", "900"]
     usual = ["--nologo", "--noversioncheck", "--profiles-path", work, "--code", steps]
     done = subprocess.run(
         [*screen, shutil.which("qgis.bin") or "qgis", *usual, *options],

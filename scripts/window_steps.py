@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis import utils
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication
 
 Steps = Iterator[Callable[[], bool]]
 """Each step yields what must be true before the next."""
@@ -30,8 +31,9 @@ def start(steps: Steps, facts: dict[str, Any]) -> None:
             _timer.start(50)
         except Exception as error:
             if not isinstance(error, StopIteration):
+                QApplication.primaryScreen().grabWindow(0).save(str(WORK / "failed.png"))
                 errors.append(traceback.format_exc())
-            (WORK / "facts.json").write_text(json.dumps(facts))
+            (WORK / "facts.json").write_text(json.dumps(facts, default=str))
             os._exit(0)  # QGIS would ask whether to save
 
     _timer.setSingleShot(True)

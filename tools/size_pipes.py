@@ -56,6 +56,7 @@ def _steps(run: Run) -> Results:
     from ..core.design.sizing.brief import Brief, criteria_met
     from ..core.design.sizing.pipes import size_pipes
     from ..core.design.sizing.search import Effort
+    from ..core.hydraulics.solution import by_diameter
     from ..core.progress import part
     from ..core.report.notes.pipes import sizing_findings
 
@@ -71,7 +72,8 @@ def _steps(run: Run) -> Results:
     step = part(run.progress, 0.3, 0.8)
     sizing = size_pipes(network, demand, run.prices(), brief, run.inputs(Effort), run.log, step)
     run.pass_on(**criteria_met(sizing.result, brief))
-    return run.present_despite_cancel(sizing_findings(sizing), designed=sizing.result.network)
+    findings = sizing_findings(replace(sizing, result=by_diameter(sizing.result)))
+    return run.present_despite_cancel(findings, designed=sizing.result.network)
 
 
 TOOL = Tool(

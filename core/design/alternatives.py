@@ -49,6 +49,7 @@ class Alternatives:
     """The pressures of each other scenario beside the first's; over time, the lowest."""
     links: gpd.GeoDataFrame
     """Likewise the velocities; over time, the highest."""
+    unsolved: int
 
 
 def _solve_all(cases: Sequence[Case], threads: int | None, progress: Progress) -> list[object]:
@@ -169,7 +170,7 @@ def compare_cases(
     found = _solve_all(cases, threads, progress)
     if isinstance(found[0], DataError):
         raise found[0]
-    results, rows, known = {}, {}, set(map(str, log))
+    results, rows, known = {}, dict[str, dict[str, float]](), set(map(str, log))
     for case, result in zip(cases, found, strict=True):
         rows[case.name] = {}
         if isinstance(result, Solution):
@@ -192,4 +193,6 @@ def compare_cases(
         )
         log.warn("scenario", text, _("Give them one duration."))
     nodes, links = (_differences(results, layer) for layer in ("nodes", "links"))
-    return Alternatives(results=results, table=table, nodes=nodes, links=links)
+    return Alternatives(
+        results=results, table=table, nodes=nodes, links=links, unsolved=len(rows) - len(results)
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..i18n import _
 from ..problems import listed, refusal
+from ..questions import as_number
 
 LAYERS = ("nodes", "links", "options")
 BASE = "base"
@@ -96,11 +97,17 @@ def without_changes(scenarios: Scenarios, name: str, changes: Iterable[Change]) 
     return {**scenarios, name: replace(scenarios[name], changes=kept)}
 
 
-def with_twin(scenarios: Scenarios, link: str, twin: str) -> Scenarios:
-    """The scenarios, with the changes to a pipe made to the part that was cut from it too."""
+def with_twin(scenarios: Scenarios, link: str, twin: str, share: float) -> Scenarios:
+    """The scenarios, with the changes to a pipe made to the part that was cut from it too, which
+    has this share of its length."""
     for name, scenario in dict(scenarios).items():
-        own = (one for one in scenario.changes if (one.layer, one.id) == ("links", link))
-        shared = (replace(one, id=twin) for one in own if one.field != "minor_loss")
+        shared = []
+        for one in (c for c in scenario.changes if (c.layer, c.id) == ("links", link)):
+            if one.field == "length_m" and (length := as_number(one.value)) > 0:
+                shared.append(replace(one, value=f"{length * (1 - share):.2f}"))
+                shared.append(replace(one, id=twin, value=f"{length * share:.2f}"))
+            elif one.field != "minor_loss":
+                shared.append(replace(one, id=twin))
         scenarios = with_changes(scenarios, name, shared)
     return scenarios
 
@@ -115,7 +122,7 @@ def renamed(scenarios: Scenarios, old: str, new: str) -> Scenarios:
 
 def removed(scenarios: Scenarios, name: str) -> Scenarios:
     """The scenarios without one. Its children take its changes, so they give what they gave."""
-    gone, left = scenarios[name], {}
+    gone, left = scenarios[name], dict[str, Scenario]()
     for other, one in scenarios.items():
         if other != name and one.parent == name:
             heir = {other: replace(one, parent=gone.parent, changes=gone.changes)}

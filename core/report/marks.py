@@ -37,6 +37,8 @@ _PARTS = {
     "demand": N_("the demands"),
     "needs": N_("the nodes' own minimum pressures"),
     "model": N_("the head-loss settings, curves or controls"),
+    "run": N_("the settings of the simulation"),
+    "notes": N_("the notes"),
     "base": N_("the base network or its settings"),
     "scenarios": N_("the scenarios"),
 }
@@ -86,6 +88,12 @@ def network_mark(network: Network, *, with_demand: bool) -> dict[str, str]:
             settings, *_tables(network, "curves", "controls", "rules"), *_own_patterns(network)
         ),
     }
+
+
+def options_mark(network: Network) -> dict[str, str]:
+    """The part of a mark for all that steers a simulation."""
+    options = (str(value).removesuffix(".0") for value in vars(network.options).values())
+    return {"run": digest_of(*options, *_tables(network, "patterns"))}
 
 
 def base_mark(

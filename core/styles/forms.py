@@ -95,6 +95,7 @@ def form(fields: Mapping[str, schema.Field], columns: Sequence[str]) -> list[Mar
     is_layer = "kind" in fields and fields["kind"].always
     defaults = {s.name: _DEFAULTS[s.choices[0]] for s in specs if s.always and s.choices}
     conditions = {spec.name: _condition(spec) for spec in specs}
+    remembered = [name for name in ("diam_mm", "material") if is_layer and name in columns]
     hidden = [name for name in columns if name.endswith("_ts")]
     return [
         tag("aliases", *(tag("alias", field=spec.name, name=_(spec.label)) for spec in specs)),
@@ -118,6 +119,7 @@ def form(fields: Mapping[str, schema.Field], columns: Sequence[str]) -> list[Mar
                 ),
             ),
         ),
+        tag("reuseLastValue", *(tag("field", name=n, reuseLastValue=1) for n in remembered)),
         *(_layout(fields, columns) if is_layer else ()),
     ]
 

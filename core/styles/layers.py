@@ -1,6 +1,7 @@
 """The layers that a job hands to the user, each with its theme."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from textwrap import shorten
@@ -9,17 +10,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..geometry import Plane, points_at
+from ..columns import stacked
+from ..geometry import Plane, middles, points_at
 from ..hydraulics.alarm import Alarm
 from ..hydraulics.solution import Solution, link_theme_of, simulation_of
-from ..i18n import _
+from ..i18n import _, format_number
 from ..network import schema
 from ..network.activity import whole_layer
 from ..network.marks import is_draft
 from ..network.model import Network, blank, is_kind, is_schematic
+from ..network.scenarios import Change
 from ..network.tool_schema import TOOL_LAYERS
 from ..problems import Problem
-from ..questions import assumptions_in, by_feature
+from ..questions import as_number, assumptions_in, by_feature
 from . import themes
 from .forms import form
 from .paring import has_many_valves, pared
@@ -63,15 +66,19 @@ def usual_length_m(network: Network) -> float:
     return float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 100.0
 
 
+def clock_for(solution: Solution) -> Clock | None:
+    """The reported times of a run over time."""
+    run, options = simulation_of(solution), solution.network.options
+    if run is None or options.duration_h <= 0:
+        return None
+    start_s = options.clock_start_h * 3600 + float(run.times_s[0])
+    return Clock(start_s, round(options.report_step_h * 3600), len(run.times_s))
+
+
 def layers_of(solution: Solution) -> dict[str, Layer]:
     """The layers of a network, the topmost first. If it was judged, it is drawn by its results."""
     network, limits, problems = solution.network, solution.limits, solution.problems
-    areas, run = solution.service_areas, simulation_of(solution)
-    times_s = run.times_s if run else None
-    usual, options, clock = usual_length_m(network), network.options, None
-    if times_s is not None and options.duration_h > 0:
-        start_s = options.clock_start_h * 3600 + float(times_s[0])
-        clock = Clock(start_s, round(options.report_step_h * 3600), len(times_s))
+    areas, usual, clock = solution.service_areas, usual_length_m(network), clock_for(solution)
     drawn = (themes.plain_nodes(), themes.plain_links())
     if has_many_valves(network.links):
         drawn = (drawn[0], themes.with_quiet_valves(drawn[1], closed=("status", "closed")))
@@ -101,6 +108,43 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
     if repairs := [problem for problem in problems if problem.severity == "repair"]:
         layers["repairs"] = problem_layer("repairs", repairs, network)
     return layers
+
+
+def plain_style(name: str, columns: Sequence[str], usual_m: float, *, has_crs: bool) -> str:
+    """The style of stored "nodes" or "links" that are to be edited, whatever results they hold."""
+    theme = themes.plain_nodes() if name == "nodes" else themes.plain_links()
+    forms = form(schema.LAYERS[name] | schema.ASSETS, columns)
+    return style(theme, usual_m, None, forms, has_crs=has_crs)
+
+
+def change_layer(network: Network, changes: Sequence[Change]) -> Layer | None:
+    """A ring around each feature that a scenario changes, with what it changes."""
+    frames = []
+    for name, fields in (("nodes", schema.NODES), ("links", schema.LINKS)):
+        said = defaultdict(list)
+        for change in (one for one in changes if one.layer == name):
+            said[change.id].append(change_in_words(change, fields))
+        rows = whole_layer(network, name) if said else getattr(network, name).iloc[:0]
+        rows = rows[rows["id"].isin(said)]
+        columns = {"id": rows["id"].to_numpy(object), "kind": rows["kind"].to_numpy(object)}
+        columns["change"] = np.array(["\n".join(said[one]) for one in rows["id"]], dtype=object)
+        places = points_at(middles(rows.geometry.to_numpy()))
+        frames.append(gpd.GeoDataFrame(columns, geometry=places, crs=rows.crs))
+    rows = stacked(frames)
+    return (
+        Layer("changes", rows, themes.changes(), 4 * usual_length_m(network)) if len(rows) else None
+    )
+
+
+def change_in_words(change: Change, fields: Mapping[str, schema.Field]) -> str:
+    """A change's field and value."""
+    label = _(fields[change.field].label) if change.field in fields else change.field
+    value = _(schema.WORDS[change.value]) if change.value in schema.WORDS else change.value
+    if change.field in fields and fields[change.field].type == "flag":
+        value = {"0": _("No"), "1": _("Yes")}.get(value, value)
+    elif not np.isnan(number := as_number(value)) and change.field in fields:
+        value = format_number(number)
+    return _("{place}: {message}").format(place=label, message=value or _("none"))
 
 
 def no_customers(network: Network) -> Layer:

@@ -246,13 +246,8 @@ def _renderer(theme: Theme, fields: _Fields, usual_length_m: float, has_crs: boo
         azimuth, label = fields[theme.pointer[0]], theme.pointer[1]
         symbols.append(_pointer(str(len(rules)), azimuth, crowding))
         rules.append(rule(len(rules), label, f"{azimuth} IS NOT NULL"))
-    root = tag("rules", *rules, key=root_key(theme.geometry))
+    root = tag("rules", *rules, key=f"{{{uuid.uuid5(uuid.NAMESPACE_OID, theme.geometry)}}}")
     return tag("renderer-v2", root, tag("symbols", *symbols), type="RuleRenderer", symbollevels=0)
-
-
-def root_key(geometry: str) -> str:
-    """The key of a style's top rule, by which a layer is known to be drawn by Seguia."""
-    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, geometry)}}}"
 
 
 def _map_scale(has_crs: bool) -> str:

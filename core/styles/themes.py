@@ -309,6 +309,12 @@ def assumptions() -> Theme:
     return Theme(_("Assumptions"), "Point", (ring,))
 
 
+def changes() -> Theme:
+    """A ring around each feature that a scenario changes."""
+    ring = Band(_("Differs from the base network"), "#009e73", (), "ring", 7.0)
+    return Theme(_("Changes"), "Point", (ring,), (("", "change", None, ""),))
+
+
 def alarms(codes: Sequence[str]) -> Theme:
     """A ring around each feature that the hydraulics warn of, with the warning beside it."""
     bands = tuple(

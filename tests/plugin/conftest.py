@@ -4,7 +4,7 @@ import time
 import pytest
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import QEvent
+from qgis.PyQt.QtCore import QEvent, QStandardPaths
 from qgis.PyQt.QtWidgets import QMainWindow
 
 import seguia
@@ -83,7 +83,11 @@ class Desk:
 
 
 @pytest.fixture
-def desk(project):
+def desk(project, tmp_path, monkeypatch):
+    (tmp_path / "Documents").mkdir()
+    monkeypatch.setattr(
+        QStandardPaths, "writableLocation", lambda _kind: str(tmp_path / "Documents")
+    )
     desk = Desk(project)
     yield desk
     desk.close()

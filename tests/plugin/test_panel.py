@@ -115,7 +115,7 @@ def test_an_error_empties_the_map_and_is_listed(town):
     pipes.startEditing()
     pipes.changeAttributeValue(3, pipes.fields().indexOf("D"), None)
     town.click("run")
-    asked = branches(town)["Questions: double-click to answer (1)"].child(0)
+    asked = branches(town)["Questions (1)"].child(0)
     assert "feature P-4, field D: It has no diameter" in asked.text(0)
     assert town.result("nodes").featureCount() == 0
     pipes.rollBack()

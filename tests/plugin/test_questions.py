@@ -48,7 +48,7 @@ def at_c(desk):
 def test_a_word_is_answered_in_a_dialog_and_the_answer_can_be_withdrawn(desk, load):
     load(**layers(pipes=pipes(status=["open", "open", "open", "ZZ"])))
     desk.click("run")
-    assert "Double-click each question" in desk.dock.summary.text()
+    assert "Answer each question" in desk.dock.summary.text()
     assert "--value" not in row(desk, "ZZ").text(0)
 
     dialog = double_click(desk, "ZZ")

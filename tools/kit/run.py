@@ -176,14 +176,14 @@ class Run(StudyJob):
             files["raster"] = str(raster.path.absolute())
         return {role: source for role, source in files.items() if source}
 
-    def _mark(self, findings: Findings, designed: Network | None) -> dict[str, Any]:
+    def _mark(self, unused: Sequence[str], designed: Network | None) -> dict[str, Any]:
         """The inputs that a note was made from; `designed` is the network that it tells of."""
         criteria = self.criteria
         used = [one for one in self.tool.inputs if one.stored and one.key in CRITERIA]
         marked = {
             one.key: [marks.criterion_mark(criteria.get(one.key, one.usual)), one.usual]
             for one in used
-            if one.key not in findings.unused
+            if one.key not in unused
         }
         solved, network = designed or self.last_prepared, {}
         if described := solved or self.last_read:
@@ -211,6 +211,12 @@ class Run(StudyJob):
         mark |= marks.needs_mark(network, self.criteria)
         if with_demand and marks.COMPARISON in self.study.notes:
             mark |= self._base_mark()
+        return mark
+
+    def present_mark(self, network: Network) -> dict[str, Any]:
+        """The mark of an analysis of this network, for the results that have no note."""
+        mark = self._mark((), network)
+        mark["network"] |= marks.options_mark(network)
         return mark
 
     def _base_mark(self) -> dict[str, str]:
@@ -245,7 +251,9 @@ class Run(StudyJob):
             *(Text(line, "aside") for line in digest(self.log.of("note", "repair"))),
         ]
         return Note(
-            of_scenario(_(self.tool.title), self.scenario), blocks, self._mark(findings, designed)
+            of_scenario(_(self.tool.title), self.scenario),
+            blocks,
+            self._mark(findings.unused, designed),
         )
 
     def _figures(self, findings: Findings) -> list[tuple[str, Cell]]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -182,7 +182,7 @@ def _overruled(change: Change, held: set[str], changes: Sequence[Change]) -> lis
 
 def change_columns(sheet: Sheet, changes: Sequence[Change]) -> list[Change]:
     """Make the changes that name the user's own columns, before these are read; return the rest."""
-    done, columns = set(), {}
+    done, columns = set[Change](), dict[str, pd.Series]()
     for change, at in _found_in(sheet, changes):
         if change.field in sheet.given and change.field not in _FIELDS[change.layer]:
             column = sheet.given[change.field]
@@ -213,7 +213,7 @@ def change_sheet(sheet: Sheet, changes: Sequence[Change], formula: str) -> list[
 
 
 def _with_options(network: Network, changes: Iterable[Change], log: Log) -> Network:
-    values, defaults = {}, {one.name: one.default for one in fields(Options)}
+    values, defaults = {}, vars(Options())
     for change in changes:
         kind = type(defaults.get(change.field))
         if change.field not in defaults:

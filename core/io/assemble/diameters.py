@@ -79,7 +79,7 @@ def which_are_nominal(
             ):
                 nominal |= these
     if (nominal & plastic).any() or sheet.options.pipe_catalogue is not None:
-        sheet.origin.derived.add("diam_mm")
+        sheet.origin.derived.update(("diam_mm", "nominal"))
     return nominal, nominal | (listed & ~plastic & (basis != "inner"))
 
 

@@ -37,6 +37,7 @@ WORKBOOKS = (".xlsx", ".xlsm")
 SPREADSHEETS = TEXT_TABLES + WORKBOOKS
 BESIDE_A_LAYER = {"layer_styles", "seguia", "options", "series", *schema.TABLES}
 BESIDE_A_LAYER |= {"study_settings", "study_answers", "study_notes", "study_traces"}
+BESIDE_A_LAYER |= {"scenarios", "changes"}
 """The tables that QGIS and Seguia put in a GeoPackage beside its one layer."""
 _MISREAD_IN_A_PATH = "!;"
 """pyogrio and fiona take a path with these for a URL or an archive, and open another file."""

@@ -101,6 +101,6 @@ def alternatives_findings(found: Alternatives) -> Findings:
         return shown
 
     summary = [_line(name, row) for name, row in found.table.iterrows()]
-    figures = {"COMPARED": len(found.results), "UNSOLVED": len(found.table) - len(found.results)}
+    figures = {"COMPARED": len(found.results), "UNSOLVED": found.unsolved}
     drawn = {layer.name: _showing(layer, others[0]) for layer in layers}
     return Findings(summary, figures, blocks, drawn, unused=("scenarios",))

@@ -2,7 +2,6 @@
 
 from ...design.sizing.choices import WORKS
 from ...design.sizing.pipes import Sizing
-from ...hydraulics.solution import by_diameter
 from ...i18n import _
 from ..findings import Findings
 from ..note import Block, grid
@@ -75,5 +74,5 @@ def sizing_findings(sizing: Sizing) -> Findings:
         ]
 
     figures = {"COST": pipes["cost"].sum(), "TRIES_DONE": sizing.search.tries or None}
-    findings = Findings(sizing_lines(sizing), figures, blocks, result=by_diameter(sizing.result))
+    findings = Findings(sizing_lines(sizing), figures, blocks, result=sizing.result)
     return ending_with(findings, sizing.review)

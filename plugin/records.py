@@ -1,0 +1,141 @@
+"""What the tools made, and whether it still holds."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsLayerTreeGroup, QgsProject
+
+from ..core.i18n import _
+from ..core.io.formats.fingerprint import digest_of
+from ..core.io.staging import staged
+from ..core.report.marks import Mark, changes, out_of_date
+from ..core.report.page import kept_note, page
+from ..tools.shared.criteria import STORED
+from .prefill import fed_by_others
+from .runner import Outcome
+from .settings import Settings
+
+_RUN, _ENDING = "seguia/run", "seguia/ending"
+
+
+class Records:
+    """A tool's last run is in the project's settings; each set of its layers is in a group."""
+
+    def __init__(self, project: QgsProject, settings: Settings) -> None:
+        self._project, self._settings = project, settings
+        self._judged: dict[str, list[str]] = {}
+        """By the key of a mark, what has changed since."""
+
+    @property
+    def runs(self) -> dict[str, dict[str, Any]]:
+        """By tool: what it was "given", what others "fed" it, its "figures", "file" and "mark"."""
+        return dict(self._settings.own.get("runs") or {})
+
+    def keep(self, tool: str, run: Mapping[str, Any], group: QgsLayerTreeGroup | None) -> None:
+        """Record a run. One without a note gets the mark of the analysis that follows it."""
+        note, scenario = self._settings.store.study.notes.get(tool), self._settings.scenario
+        mark = dict(note.mark) if note else None
+        self._settings.put({"runs": self.runs | {tool: {**run, "notes": self._notes_digest()}}})
+        self._judged.pop(tool, None)
+        for earlier, (of, made_in, _mark) in self._groups():
+            if (of, made_in) == (tool, scenario):
+                self._project.removeMapLayers(earlier.findLayerIds())
+                earlier.parent().removeChildNode(earlier)
+        if group is not None:
+            group.setCustomProperty(_RUN, json.dumps([tool, scenario, mark]))
+        self._judged |= {tool: [], f"{tool}[{scenario}]": []}
+
+    def _groups(self) -> list[tuple[QgsLayerTreeGroup, list[Any]]]:
+        groups = self._project.layerTreeRoot().findGroups()
+        return [
+            (one, json.loads(one.customProperty(_RUN)))
+            for one in groups
+            if one.customProperty(_RUN)
+        ]
+
+    def _notes_digest(self) -> str:
+        notes = self._settings.store.study.notes
+        return digest_of(*(note.body for note in notes.values()))
+
+    def marks(self) -> dict[str, Mark | None]:
+        """All that the next run is to judge; None for what is to get that run's mark."""
+        found: dict[str, Mark | None] = {tool: run.get("mark") for tool, run in self.runs.items()}
+        found |= {tool: note.mark for tool, note in self._settings.store.study.notes.items()}
+        shown = self._settings.scenario
+        return found | {f"{t}[{s}]": mark for _group, (t, s, mark) in self._groups() if s == shown}
+
+    def judge(self, outcome: Outcome | None) -> None:
+        """Take a run's verdicts. Without one, the marks that rest on a network are in doubt."""
+        settings, labels = self._settings, {key: _(one.label) for key, one in STORED.items()}
+        stated = {key: value for key in STORED if (value := settings.stated(key)) is not None}
+        unsure = [_("the layers or the settings")]
+        for key, mark in self.marks().items():
+            if mark is None:
+                if outcome is None:
+                    self._judged[key] = unsure
+                elif outcome.mark and not self._judged.get(key):
+                    self._stamp(key, outcome.mark)
+            elif outcome is not None and key in outcome.judged:
+                self._judged[key] = outcome.judged[key]
+            elif mark.get("network"):
+                self._judged[key] = unsure
+            else:
+                self._judged[key] = changes({**mark, "files": {}}, stated, labels, {})
+        self._show()
+
+    def doubt_all(self) -> None:
+        """After an edit that the other scenarios may inherit, doubt their layers too."""
+        for _group, (tool, scenario, _mark) in self._groups():
+            self._judged[f"{tool}[{scenario}]"] = [_("the layers or the settings")]
+
+    def forget(self) -> None:
+        """Start on another project."""
+        self._judged = {}
+
+    def _stamp(self, key: str, mark: Mark) -> None:
+        self._judged[key] = []
+        if key in (runs := self.runs):
+            self._settings.put({"runs": runs | {key: runs[key] | {"mark": mark}}})
+        for group, (tool, scenario, _none) in self._groups():
+            if key == f"{tool}[{scenario}]":
+                group.setCustomProperty(_RUN, json.dumps([tool, scenario, mark]))
+
+    def changed_since(self, tool: str) -> list[str] | None:
+        """What has changed since a tool was run; None if it never was."""
+        run = self.runs.get(tool)
+        if run is None and tool not in self._settings.store.study.notes:
+            return None
+        changed, fed = list(self._judged.get(tool, ())), fed_by_others(tool, self.runs)
+        if run and any(fed.get(name) != value for name, value in run.get("fed", {}).items()):
+            changed.append(_("the result of an earlier step"))
+        if run and tool == "report" and run.get("notes") != self._notes_digest():
+            changed.append(_("the notes"))
+        return changed
+
+    def _show(self) -> None:
+        ending = _("{title} (out of date)").format(title="")
+        for group, (tool, scenario, _mark) in self._groups():
+            if (changed := self._judged.get(f"{tool}[{scenario}]")) is None:
+                continue
+            for node in (group, *group.findLayers()):
+                name = node.name().removesuffix(node.customProperty(_ENDING, ""))
+                node.setName(name + ending if changed else name)
+                node.setCustomProperty(_ENDING, ending if changed else "")
+        for tool, run in self.runs.items():
+            if run.get("note_says") not in (None, self.changed_since(tool)):
+                self.write_note(tool)
+
+    def write_note(self, tool: str) -> Path | None:
+        """Write a tool's note as a page, which says so if it is out of date, and is kept so."""
+        kept, changed = self._settings.store.study.notes.get(tool), self.changed_since(tool)
+        if kept is None:
+            return None
+        note = out_of_date(kept_note(kept), changed) if changed else kept_note(kept)
+        path = self._settings.store.results_folder() / f"{tool}.html"
+        with staged(path) as draft:
+            draft.write_text(page(note.title, [note]), encoding="utf-8")
+        runs = self.runs
+        self._settings.put({"runs": runs | {tool: runs.get(tool, {}) | {"note_says": changed}}})
+        return path

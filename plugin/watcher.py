@@ -1,0 +1,44 @@
+"""Follows the edits of the layers that a run reads, and of the small tables that are open."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ..core.live_edits import Edit
+from ..layers.compat import from_qt
+from ..layers.signals import Connections
+
+
+class Watcher:
+    """Tells `changed` of each edit: with its role, and with the cell if that is all."""
+
+    def __init__(self, changed: Callable[[str, Edit | None], None]) -> None:
+        self._changed, self._connections = changed, Connections()
+        self.layers: dict[str, QgsVectorLayer] = {}
+
+    def watch(self, layers: Mapping[str, QgsVectorLayer]) -> None:
+        """Follow these layers, by their roles, and no others."""
+        self._connections.clear()
+        self.layers = dict(layers)
+        for role, layer in layers.items():
+            self._connections.add(layer.attributeValueChanged, partial(self._cell, role, layer))
+            for signal in (
+                layer.geometryChanged,
+                layer.featureAdded,
+                layer.featureDeleted,
+                layer.updatedFields,
+                layer.afterRollBack,
+                layer.afterCommitChanges,
+                layer.subsetStringChanged,
+                layer.dataSourceChanged,
+                layer.crsChanged,
+            ):
+                self._connections.add(signal, partial(self._other, role))
+
+    def _cell(self, role: str, layer: QgsVectorLayer, key: int, at: int, value: Any) -> None:
+        self._changed(role, Edit(role, key, layer.fields().at(at).name(), from_qt(value)))
+
+    def _other(self, role: str, *_arguments: object) -> None:
+        self._changed(role, None)
