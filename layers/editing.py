@@ -24,7 +24,7 @@ from .compat import from_qt
 from .signals import Connections
 from .undo import LinkedUndo
 
-_LETTERS = {"pump": "PU", "valve": "V"}
+_LETTERS = {"pump": "PU", "valve": "V", "reservoir": "R", "tank": "T"}
 _SAME_PLACE = 1e-3
 """As a share of the snapping distance. Seguia's choice: far less than a pixel."""
 

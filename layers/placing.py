@@ -38,7 +38,7 @@ def place_node(editor: NetworkEditor, fields: LayerFields, kind: str, point: Qgs
             values |= {"demand_ls": None} if fields.role == "nodes" else {}
         else:
             place = _point(found[1].geometry()) if found else point
-            key = editor.create(layer, QgsGeometry.fromPointXY(place), {}).id()
+            key = editor.create(layer, QgsGeometry.fromPointXY(place), {}, kind).id()
             editor.place_node(layer, key)
         fields.write([key], values)
     return [(layer, key)]

@@ -214,7 +214,7 @@ class ResultLayers:
         for target in self.all():
             is_timed = target.customProperty(ROLE_PROPERTY) in _OVER_TIME
             end = of_a_moment + ending if is_timed else ending
-            title = target.name().removesuffix(target.customProperty(_ENDING, ""))
+            title = target.name().removesuffix(target.customProperty(_ENDING) or "")
             if target.customProperty(_GIVEN_NAME) in (None, title):
                 title = target.customProperty(_TITLE, title)
                 target.setCustomProperty(_GIVEN_NAME, title)

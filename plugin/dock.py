@@ -44,7 +44,7 @@ from .widgets import Button, Choice, column, group, row, scrolled, text_label, t
 
 _SNAP_PIXELS = 10
 """Seguia's choice: about the error of a click."""
-_LETTERS_ACROSS = 50
+_LETTERS_ACROSS = 54
 """Seguia's choice: the panel's width, which leaves half of a small screen to the map."""
 _MORE_LAYERS = ("tanks", "pumps", "valves", "shutoffs", "pipe_catalogue")
 _READING = ("assume", "diameters", "default_diam_mm", "tolerance_m", "decimal")
@@ -326,10 +326,12 @@ class Dock(QgsDockWidget):
         if self._turn_next:
             self.show_step("analysis", 1)
         layer = self.session.results.find("links") if self.session.result else None
-        if self._zoom_next and (layer := layer or self.session.layer("pipes")):
+        if layer := layer or self.session.layer("pipes"):
             extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-            self._canvas.setExtent(extent.scaled(1.2))
-            self._canvas.refresh()
+            is_lost = self._canvas.extent().contains(extent.scaled(2))
+            if self._zoom_next or (is_lost and self._turn_next):
+                self._canvas.setExtent(extent.scaled(1.2))
+                self._canvas.refresh()
         self._zoom_next = self._turn_next = False
 
     def _followed(self, tool: str) -> None:

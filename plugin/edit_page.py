@@ -245,6 +245,9 @@ class EditPage(QWidget):
 
     def start(self, mode: str) -> None:
         """Take up one of the tools."""
+        session = self._session
+        if not all(session.edits.fields_of(one).is_understood for one in session.edits.layers):
+            session.run()  # which tells what each column holds
         self._restore_form()
         self._inlet, self.tool.takes_boxes = QgsPointXY(), mode == "select"
         if mode == "draw":

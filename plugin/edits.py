@@ -138,7 +138,7 @@ class Edits:
         self._tell(remark or text.format(name=self._settings.scenario))
 
     def _changes(self, picked: Picked, values: Mapping[str, Any]) -> list[Change]:
-        changes = []
+        changes, known = [], {change.key for change in self._settings.changes()}
         for layer, keys in picked.items():
             fields = self.fields_of(layer)
             for name in (fields.id_of(layer.getFeature(key)) for key in keys):
@@ -147,7 +147,11 @@ class Edits:
                         "unread", _("It has no id yet."), _("Press Run first."), layer.name()
                     )
                 changes += [Change(fields.name, name, f, as_text(v)) for f, v in values.items()]
-        return changes
+        # A run drops the nominal size of a pipe whose diameter changes.
+        is_implied = "diam_mm" in values and not values.get("nominal_mm")
+        return [
+            c for c in changes if not (is_implied and c.field == "nominal_mm") or c.key in known
+        ]
 
     def set_values(self, picked: Picked, values: Mapping[str, Any]) -> None:
         """Give fields of some features a value. Raises `DataError`, having changed nothing."""
@@ -162,7 +166,9 @@ class Edits:
             for layer, keys in picked.items():
                 self._expect(self.fields_of(layer), keys, values)
         if values.get("diam_mm") and "nominal_mm" in values:
-            self.remember({name: values.get(name) for name in MAKE})
+            self.remember(
+                (self._settings.get("make") or {}) | {n: values[n] for n in MAKE if n in values}
+            )
 
     def _expect(self, fields: LayerFields, keys: Iterable[int], values: Mapping[str, Any]) -> None:
         if values.get("diam_mm") and not fields.is_own:

@@ -142,8 +142,11 @@ class FeatureForm(QWidget):
             else:
                 widget.activated.connect(partial(self._chosen, field))
             label = _("Floor level (m)") if (kind, field) == ("tank", "elev_m") else _(spec.label)
-            grid.addWidget(text_label(label), at, 0)
-            grid.addWidget(widget, at, 1)
+            if field == "valve_type":
+                grid.addWidget(widget, at, 0, 1, 2)
+            else:
+                grid.addWidget(text_label(label), at, 0)
+                grid.addWidget(widget, at, 1)
 
     def _entries(self, field: str) -> list[tuple[str, object]]:
         if field == "active":
@@ -159,6 +162,8 @@ class FeatureForm(QWidget):
 
     def show_features(self, picked: Mapping[QgsVectorLayer, list[int]]) -> None:
         """Show what these features have in common."""
+        for entry in self.findChildren(QLineEdit) if picked != self._picked else ():
+            entry.setModified(False)  # what was typed for other features is not for these
         self._picked, edits = dict(picked), self._session.edits
         self.setVisible(bool(picked))
         count, rows = sum(map(len, picked.values())), []

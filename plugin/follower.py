@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsLayerTreeGroup, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.i18n import _
 from ..core.io.assemble.parts import KINDS
@@ -41,19 +41,14 @@ class Follower(QObject):
         super().__init__()
         self._session, self._project = session, session.project
         self._awaited: Made | None = None
-        self._connections, self._timer = Connections(), QTimer(self)
-        self._timer.setSingleShot(True)
+        self._found: dict[str, str] = {}
+        self._connections = Connections()
         self._connections.add(news().ran, self._ran)
-        self._connections.add(self._project.layersAdded, self._soon)
-        self._connections.add(self._timer.timeout, self._look_for_awaited)
+        self._connections.add(news().loaded, self._loaded)
 
     def close(self) -> None:
         """Stop listening."""
         self._connections.clear()
-
-    def _soon(self, *_arguments: object) -> None:
-        if self._awaited is not None:
-            self._timer.start(0)
 
     def _ran(self, made: Made) -> None:
         store = self._session.settings.store
@@ -61,24 +56,26 @@ class Follower(QObject):
             with self._session.telling():
                 self._take_in(made)
         elif made.tool in (*STARTS, "build_network"):
-            self._awaited = made
+            self._awaited, self._found = made, {}
         elif store.path and made.results.get("STUDY") == str(store.path):
             self._session.study_changed()
 
-    def _look_for_awaited(self) -> None:
+    def _loaded(self, name: str) -> None:
         """Processing loads the results of the toolbox itself, once the run is over."""
-        made, found = self._awaited, {}
-        for layer in self._project.mapLayers().values() if made else ():
-            path, name = file_of(layer)
-            for key in ("nodes", "links"):
-                sink = made.results.get(f"OUTPUT_{key.upper()}") if made else None
-                is_stored = made and (str(path), name) == (made.results.get("OUTPUT"), key)
-                if is_stored or sink in (layer.id(), str(path)):
-                    found[key] = layer
-        if made and len(found) == 2:
+        made, layer = self._awaited, self._project.mapLayer(name)
+        if made is None or layer is None:
+            return
+        path, sheet = file_of(layer)
+        for key in ("nodes", "links"):
+            is_stored = (str(path), sheet) == (made.results.get("OUTPUT"), key)
+            if is_stored or made.results.get(f"OUTPUT_{key.upper()}") in (name, str(path)):
+                self._found[key] = name
+        nodes, links = (self._project.mapLayer(self._found.get(k, "")) for k in ("nodes", "links"))
+        if nodes and links:
             self._awaited = None
-            self._follow(made, found["nodes"], found["links"])
-            self._after_following(made.tool)
+            with self._session.telling():
+                self._follow(made, nodes, links)
+                self._after_following(made.tool)
 
     def _load(self, source: str, title: str, group: QgsLayerTreeGroup) -> QgsVectorLayer:
         layer = self._project.addMapLayer(QgsVectorLayer(source, title), False)
@@ -200,6 +197,7 @@ class Follower(QObject):
             title = layer.name().replace(of_scenario("", first), of_scenario("", name))
             copy = self._load(layer.source(), title, group)
             group.findLayer(copy.id()).setItemVisibilityChecked(False)
+            group.findLayer(copy.id()).setExpanded(False)
             for rule in top.children() if (top := top_rule(copy)) else ():
                 test = rule.filterExpression()
                 rule.setFilterExpression(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingFeatureSourceDefinition
-from qgis.PyQt.QtWidgets import QDialog
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget
 
 from ..core.i18n import N_, _
 from ..core.network.study import CRITERIA, LayerLink
@@ -26,6 +26,8 @@ STARTS = ("new_network", "import_inp")
 MAKES_NETWORK = (*STARTS, "build_network", "set_elevations", "size_pipes", "calibrate")
 _OF_STUDY = ("STUDY", "TABLES", "FORGET", "SCENARIO")
 _OF_NETWORK = {one.name for one in NETWORK}
+_INSTEAD = {"STOREYS": "min_pressure_m", "GROUND_LEVEL": "pipes", "HEAD_LOSS": "pipes"}
+"""The parameters that are not needed once the study has something else."""
 _FILE_NAMES = {
     "size_pipes": N_("sized"),
     "calibrate": N_("calibrated"),
@@ -104,6 +106,10 @@ class _Plan:
                 self.tucked.add(one.name)
         if tool.id == "set_elevations":
             self.tucked.discard("RASTER")
+        self.tucked |= self.values.keys() & {"CATALOGUE", "SHUTOFFS"}
+        for name, instead in _INSTEAD.items():
+            if instead in given or self._settings.stated(instead) is not None:
+                self.tucked |= {name} if tool.reads_network else set()
         if tool.id == "compare_results":
             results = {"NODES": "nodes", "PIPES": "links"}
             self.values |= {
@@ -159,7 +165,11 @@ class _Plan:
                 is_wanted = one.default or one.key == "findings"
                 is_network = one.key in ("nodes", "links") and tool.id in MAKES_NETWORK
                 if one.kind == "sink" and is_wanted and not is_network:
-                    values[one.name] = str(free_path(folder, f"{tool.id}_{one.key}", ".gpkg"))
+                    values[one.name] = str(
+                        free_path(
+                            folder, f"{tool.id.removesuffix('_' + one.key)}_{one.key}", ".gpkg"
+                        )
+                    )
                 elif not one.is_output and one.key in given:
                     values[one.name] = _as_given(one, given[one.key])
             values["STUDY"] = str(settings.store.file())
@@ -210,5 +220,9 @@ def open_tool(session: Session, name: str) -> QDialog:
     from qgis import processing
 
     dialog = processing.createAlgorithmDialog(*tool_algorithm(session, name))
+    # Processing lists a report in a panel of its own, which would take half the room of Seguia's.
+    viewer = dialog.parentWidget() and dialog.parentWidget().findChild(QDockWidget, "ResultsViewer")
+    if viewer and not viewer.isVisible():
+        dialog.algorithmFinished.connect(viewer.hide)
     dialog.show()
     return dialog

@@ -53,7 +53,7 @@ def starting_values(tool: str, runs: Runs) -> dict[str, Any]:
     values = dict(last.get("given", {}))
     for name, value in fed_by_others(tool, runs).items():
         earlier = last.get("fed", {}).get(name)
-        if not values.get(name):
+        if not values.get(name) or (isinstance(value, list) and not any(values[name])):
             values[name] = value
         elif earlier is not None and earlier != value:
             values[name] = (

@@ -46,6 +46,7 @@ class Records:
         if group is not None:
             group.setCustomProperty(_RUN, json.dumps([tool, scenario, mark]))
         self._judged |= {tool: [], f"{tool}[{scenario}]": []}
+        self.write_note(tool)
 
     def _groups(self) -> list[tuple[QgsLayerTreeGroup, list[Any]]]:
         groups = self._project.layerTreeRoot().findGroups()
@@ -120,7 +121,7 @@ class Records:
             if (changed := self._judged.get(f"{tool}[{scenario}]")) is None:
                 continue
             for node in (group, *group.findLayers()):
-                name = node.name().removesuffix(node.customProperty(_ENDING, ""))
+                name = node.name().removesuffix(node.customProperty(_ENDING) or "")
                 node.setName(name + ending if changed else name)
                 node.setCustomProperty(_ENDING, ending if changed else "")
         for tool, run in self.runs.items():

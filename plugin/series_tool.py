@@ -190,4 +190,5 @@ class SeriesTool(QgsMapTool):
         results, measured = self._results(shown, remarks), self._measured(shown, remarks)
         picture.loadFromData(time_chart(results, self.features, measured) or b"")
         self.chart.setPixmap(picture)
+        self.chart.setMinimumHeight(picture.height())
         self.remark.setText(" ".join(remarks))

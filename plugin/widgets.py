@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QLayout,
     QPushButton,
     QSizePolicy,
+    QSpacerItem,
     QStyle,
     QVBoxLayout,
     QWidget,
@@ -156,7 +157,11 @@ def group(title: str, *parts: QWidget | QLayout, is_folded: bool = False) -> QWi
 def scrolled(*parts: QWidget | QLayout) -> QgsScrollArea:
     """A page that scrolls up and down."""
     page, area = column(*parts), QgsScrollArea()
-    page.layout().addStretch()
+    # Qt may reckon wrapped texts a few pixels short, which this room gives back.
+    page.layout().addItem(
+        QSpacerItem(0, 8, QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Expanding)
+    )
+    page.layout().setStretch(len(parts), 1)
     area.setWidget(page)
     area.setWidgetResizable(True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -110,7 +110,7 @@ class Algorithm(QgsProcessingAlgorithm):
         from ..layers.unsaved import unsaved_tables
         from ..tools.kit.checks import UNSAVED
         from .attempt import Shown
-        from .values import value_of
+        from .values import plain_values, value_of
 
         mend_batch_results()
         # This runs on the main thread, the only one that may touch a project's layers.
@@ -121,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
         layers = context.project().mapLayers().values() if context.project() else ()
         paths = [path for layer in layers if (path := file_of(layer)[0])]
         self._shown = Shown(paths, {layer.name() for layer in layers})
-        typed = {k: v for k, v in parameters.items() if isinstance(v, str | float | int | list)}
+        typed = plain_values(parameters)
         self._made = Made(self.tool.id, parameters=typed, is_guided=self._guidance is not None)
         return True
 

@@ -66,8 +66,8 @@ def guide(made: QgsProcessingParameterDefinition, guidance: Guidance) -> None:
     """Show a parameter as the panel wants it."""
     name, flags = made.name(), QgsProcessingParameterDefinition.Flag
     if name in guidance.hidden:
-        made.setFlags(made.flags() | flags.FlagHidden)
-    if name in guidance.tucked:
+        made.setFlags((made.flags() | flags.FlagHidden | flags.FlagAdvanced) ^ flags.FlagAdvanced)
+    elif name in guidance.tucked:
         made.setFlags(made.flags() | flags.FlagAdvanced)
     if hints := guidance.hints.get(name):
         made.setMetadata({"widget_wrapper": {"value_hints": list(hints)}})

@@ -38,9 +38,11 @@ class Guidance:
 
 class _News(QObject):
     ran = pyqtSignal(object)
+    loaded = pyqtSignal(str)
 
 
 @cache
 def news() -> _News:
-    """Its signal `ran` carries the `Made` of every run that succeeds."""
+    """Its signal `ran` carries the `Made` of every run that succeeds, and `loaded` the id of each
+    of its layers that QGIS has then loaded and styled."""
     return _News()

@@ -37,6 +37,7 @@ from ..layers.styling import apply_style, stack
 from ..layers.writing import feature_batches, fields_of, to_qgis, wkb_type_of
 from ..tools.kit.declaration import Results, Tool
 from ..tools.kit.outputs import Outputs
+from .guidance import news
 from .own_thread import Back
 
 _MANY = 5000
@@ -65,6 +66,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         if context.project():
             stack(context.project(), [name for _rank, name in sorted(self._loaded.items())])
         self.waiting.discard(self)
+        news().loaded.emit(layer.id())
 
 
 class Sinks(Outputs):

@@ -25,6 +25,17 @@ def is_empty(given: Any) -> bool:
     return given is None or (isinstance(given, str) and not given)
 
 
+def plain_values(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Those that are texts, numbers or lists of them, which can be stored and given again."""
+    found = {}
+    for name, value in parameters.items():
+        if isinstance(value, list):
+            found[name] = ["" if is_empty(cell) else str(from_qt(cell)) for cell in value]
+        elif isinstance(value, str | float | int):
+            found[name] = value
+    return found
+
+
 def _typed(text: str) -> float | Unread:
     try:
         return read_number(text)

@@ -88,6 +88,8 @@ class Hand:
     def click(self, widget: QWidget, at: QPoint | None = None) -> Callable[[], bool]:
         self._reach(widget)
         self.facts["clicks"] += 1
+        if widget.window().windowType() != Qt.WindowType.Popup:
+            QApplication.setActiveWindow(widget.window())  # as a window manager would
         QTest.mouseClick(widget, LEFT, pos=at or QPoint(9, widget.height() // 2))
         return self.calm()
 
@@ -109,8 +111,8 @@ class Hand:
 
     def type(self, widget: QWidget, text: str) -> Callable[[], bool]:
         entry = widget if isinstance(widget, QLineEdit) else widget.findChild(QLineEdit)
-        widget.activateWindow()
         self.click(entry)
+        widget.setFocus()
         entry.selectAll()
         self.facts["typed"].append(text)
         QTest.keyClicks(entry, text)
@@ -126,7 +128,8 @@ class Hand:
         view.scrollTo(index := box.model().index(at, 0))
         QTest.mouseMove(view.viewport(), view.visualRect(index).center())
         view.setCurrentIndex(index)
-        yield self.click(view.viewport(), view.visualRect(index).center())
+        yield self.click(view.viewport(), QPoint(9, view.visualRect(index).center().y()))
+        assert not view.isVisible(), words
 
     def menu(self, button: QAbstractButton, action: Any) -> Callable[[], bool]:
         menu = button.menu()

@@ -20,7 +20,10 @@ userLocale={language}
 [qgis]
 checkVersion=false
 dockAttributeTable=true
+[fonts]
+downloadMissingFonts=false
 [core]
+fonts\\downloadMissingFonts=false
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 """
 
@@ -32,6 +35,7 @@ def play(steps: Path, work: Path, language: str = "en", *options: str) -> dict[s
     """
     profile = work / "profiles" / "default"
     (profile / "QGIS").mkdir(parents=True)
+    (work / "tmp").mkdir()
     (profile / "QGIS" / "QGIS3.ini").write_text(SETTINGS.format(language=language))
     subprocess.run(
         [sys.executable, ROOT / "scripts" / "make_zip.py", work], check=True, capture_output=True
@@ -41,6 +45,7 @@ def play(steps: Path, work: Path, language: str = "en", *options: str) -> dict[s
     shutil.copytree(ROOT / "sample_shapefiles" / "bendjerrah", work / "data")
     environment = {
         "HOME": str(work),
+        "TMPDIR": str(work / "tmp"),  # QGIS takes any file under it for a temporary layer
         "PATH": os.defpath,
         "LANG": "C.UTF-8",
         "PYTHONFAULTHANDLER": "1",

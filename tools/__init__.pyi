@@ -41,6 +41,7 @@ def build_network(
     output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Build network.
@@ -101,6 +102,7 @@ def build_network(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -138,6 +140,7 @@ def check_network(
     output: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Check network.
@@ -194,6 +197,7 @@ def check_network(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -230,9 +234,34 @@ def export_inp(
     crs: Crs | None = None,
     decimal: Literal['auto', 'point', 'comma'] | None = None,
     encoding: str | None = None,
+    zones: Layer | None = None,
+    customers: Layer | None = None,
+    total_demand: float | None = None,
+    allowance: float | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
+    facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
+    keep_demands: bool | None = None,
+    demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
+    peak_factor: float | None = None,
+    duration: float | None = None,
+    singular_losses: float | None = None,
+    temperature: float | None = None,
+    demand_model: Literal['stored', 'fixed', 'pressure-driven'] | None = None,
+    no_supply_pressure: float | None = None,
+    full_supply_pressure: float | None = None,
+    report_step: float | None = None,
+    pattern: str | None = None,
+    quality: Literal['stored', 'none', 'age', 'chemical', 'trace'] | None = None,
+    trace_node: str | None = None,
+    chlorine: float | None = None,
+    bulk_reaction: float | None = None,
+    supplied_only: bool = False,
     output: FilePath,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Export EPANET file.
@@ -283,11 +312,60 @@ def export_inp(
             default the study's, else auto]
         encoding: Encoding of text files. For a file that states none, such as cp1256. [by default
             the study's]
+        zones: Population zones, or boundary. Polygons with a demand, a population or a density.
+            With none of these, the total demand is spread over them. [by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
+        allowance: Per-capita demand (L per person and day). Turns population into demand when no
+            total is given. [above 0; by default the study's, else 150]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
+        facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
+            the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
+        keep_demands: Add to the nodes' own demands. [by default the study's]
+        demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
+            A population gives an average day, and the zones of “Water demand” a peak hour, whatever
+            is stated here. [auto = Not stated; average-day = Average day; peak-day = Peak day;
+            peak-hour = Peak hour; by default the study's, else auto]
+        peak_factor: Peak factor. Multiplies every demand. By default as stored with the network,
+            else 1. [0 or more; by default the study's]
+        duration: Duration (h). 0 for steady state, more for an extended-period simulation. By
+            default as stored with the network, else 0. [0 or more; by default the study's]
+        singular_losses: Minor losses (% of friction losses). [0 or more; by default the study's]
+        temperature: Water temperature (°C). Sets the viscosity, for Darcy-Weisbach. [0 to 100; by
+            default the study's]
+        demand_model: Demand model. [stored = As stored with the network; fixed = Demand-driven
+            (fixed demands); pressure-driven = Pressure-driven; by default the study's, else stored]
+        no_supply_pressure: Minimum pressure, at which a node gets nothing (m). [0 or more; by
+            default the study's]
+        full_supply_pressure: Required pressure, for the full demand (m). [0 or more; by default the
+            study's]
+        report_step: Report step (h). [above 0; by default the study's]
+        pattern: Demand pattern. For demands without their own. “daily” is built in. [by default the
+            study's]
+        quality: Water quality. [stored = As stored with the network; none = None; age = Water age;
+            chemical = Chlorine; trace = Source tracing; by default the study's, else stored]
+        trace_node: Node whose water is traced. [by default the study's]
+        chlorine: Chlorine in reservoirs and tanks (mg/L). [0 or more; by default the study's]
+        bulk_reaction: Bulk reaction (per day). Negative for decay, such as -0.5. [by default the
+            study's]
+        supplied_only: Leave out the parts that are joined to no source. As an analysis does. EPANET
+            cannot solve a file that holds them.
         output: EPANET file. [.inp; required]
         forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -308,6 +386,7 @@ def import_inp(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Import EPANET file.
@@ -332,6 +411,7 @@ def import_inp(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -351,6 +431,7 @@ def new_network(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """New network.
@@ -375,6 +456,7 @@ def new_network(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -422,6 +504,7 @@ def set_elevations(
     output_missing: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Set elevations.
@@ -490,6 +573,7 @@ def set_elevations(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -543,6 +627,7 @@ def allocate_demands(
     output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Allocate demands.
@@ -633,6 +718,7 @@ def allocate_demands(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -682,6 +768,7 @@ def water_needs(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Water demand.
@@ -750,6 +837,7 @@ def water_needs(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -839,6 +927,7 @@ def analyse_network(
     output_assumptions: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Analyse network.
@@ -967,6 +1056,7 @@ def analyse_network(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1037,6 +1127,7 @@ def calibrate(
     output_warnings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Calibrate.
@@ -1141,6 +1232,7 @@ def calibrate(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1174,6 +1266,7 @@ def compare_results(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Compare results.
@@ -1209,6 +1302,7 @@ def compare_results(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1220,6 +1314,202 @@ def compare_results(
         LINK_RMS: Links: root mean square
         LINK_LARGEST: Links: largest difference
         UNMATCHED: Ids that did not match
+
+    Raises:
+        DataError: The inputs are refused, for all the reasons in its problems.
+    """
+
+def compare_scenarios(
+    network: FilePath | Network | None = None,
+    *,
+    scenarios: str | None = None,
+    network_file: FilePath | None = None,
+    nodes: Layer | None = None,
+    pipes: Layer | None = None,
+    reservoirs: Layer | None = None,
+    tanks: Layer | None = None,
+    pumps: Layer | None = None,
+    valves: Layer | None = None,
+    raster: FilePath | None = None,
+    assume: bool = False,
+    values: FieldMapping | None = None,
+    tables: FilePath | None = None,
+    fields: FieldMapping | None = None,
+    headloss: Literal['auto', 'hazen-williams', 'darcy-weisbach', 'chezy-manning'] | None = None,
+    diameters: Literal['auto', 'inner', 'nominal'] | None = None,
+    pipe_catalogue: Layer | None = None,
+    default_diameter: float | None = None,
+    tolerance: float | None = None,
+    drop_abandoned: bool | None = None,
+    drop_service_lines: bool | None = None,
+    crs: Crs | None = None,
+    decimal: Literal['auto', 'point', 'comma'] | None = None,
+    encoding: str | None = None,
+    catalogue: Layer | None = None,
+    zones: Layer | None = None,
+    customers: Layer | None = None,
+    total_demand: float | None = None,
+    allowance: float | None = None,
+    allocation: Literal['auto', 'table', 'bisector', 'length', 'customers'] | None = None,
+    facilities: Layer | None = None,
+    barriers: Layer | None = None,
+    customer_reach: float | None = None,
+    keep_demands: bool | None = None,
+    demand_kind: Literal['auto', 'average-day', 'peak-day', 'peak-hour'] | None = None,
+    min_pressure: float | None = None,
+    max_pressure: float | None = None,
+    min_velocity: float | None = None,
+    max_velocity: float | None = None,
+    storeys: int | None = None,
+    pressure_field: str | None = None,
+    storeys_field: str | None = None,
+    transit_pressure: float | None = None,
+    peak_factor: float | None = None,
+    duration: float | None = None,
+    singular_losses: float | None = None,
+    temperature: float | None = None,
+    demand_model: Literal['stored', 'fixed', 'pressure-driven'] | None = None,
+    no_supply_pressure: float | None = None,
+    full_supply_pressure: float | None = None,
+    report_step: float | None = None,
+    pattern: str | None = None,
+    quality: Literal['stored', 'none', 'age', 'chemical', 'trace'] | None = None,
+    trace_node: str | None = None,
+    chlorine: float | None = None,
+    bulk_reaction: float | None = None,
+    threads: int | None = None,
+    output_nodes: FilePath | None = None,
+    output_links: FilePath | None = None,
+    output_note: FilePath | None = None,
+    output_workbook: FilePath | None = None,
+    forget: str | None = None,
+    study: FilePath | None = None,
+    scenario: str | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    """Compare scenarios.
+
+    Analyses scenarios side by side, and gives one table of their pressures, breaches of the limits,
+    energy and cost, with maps of what each changes.
+
+    They are set against the base network, or against the one given as “Scenario”. A value given
+    here applies to all of them.
+
+    Args:
+        network: A GeoPackage, an EPANET file or a Network, instead of the layers.
+        scenarios: Scenarios to compare. Their names, with commas between. If empty, all of them.
+        network_file: File that holds the layers. A GeoPackage, a ZIP, a KML or an EPANET file,
+            instead of the layers. They are found in it by their names, fields and geometry.
+        nodes: Nodes. Points or a table, with elevations. Without them, nodes are created where
+            pipes end.
+        pipes: Pipes. Lines or a table, with diameters; or Seguia's links layer. [required]
+        reservoirs: Reservoirs. Sources at a fixed water level, unless they are among the nodes.
+        tanks: Tanks.
+        pumps: Pumps. Lines, or points on a pipe.
+        valves: Valves. Lines, or points on a pipe.
+        raster: Elevation raster. Ground levels for the nodes and customers that have none.
+        assume: Assume the proposed answers. Takes the proposed answer to each open question. The
+            result is marked as a draft.
+        values: Meanings of values. What a word in a column means, such as STATUS, PROPOSED,
+            planned. Each question names the row that answers it. An empty word stands for empty
+            cells. [rows of: Field, Word, Meaning; by default the study's]
+        tables: Study to read. A GeoPackage with criteria, patterns, curves and controls. By
+            default, the one that the nodes come from. It is not changed.
+        fields: Field mapping. Overrides what is recognised. A field is written like diam_mm or
+            pipes.diam_mm. The column “-” means none. [rows of: Field, Column, Unit; by default the
+            study's]
+        headloss: Head-loss formula. [auto = The one that the roughness suits; hazen-williams =
+            Hazen-Williams; darcy-weisbach = Darcy-Weisbach; chezy-manning = Chezy-Manning; by
+            default the study's, else auto]
+        diameters: Diameters. [auto = As the names and values show; inner = Inner; nominal = Nominal
+            (outer, for plastics); by default the study's, else auto]
+        pipe_catalogue: Pipe catalogue. A table of material, nominal_mm, pn and diam_mm, instead of
+            the built-in one. [by default the study's]
+        default_diameter: Diameter of pipes that have none (mm). [above 0; by default the study's]
+        tolerance: Tolerance (m). Loose pipe ends are joined to what lies within it. [0 or more; by
+            default the study's, else 0.5]
+        drop_abandoned: Leave out abandoned pipes. [by default the study's]
+        drop_service_lines: Leave out service lines. [by default the study's]
+        crs: CRS of layers that state none. [by default the study's]
+        decimal: Decimal separator. [auto = As the values show; point = Point; comma = Comma; by
+            default the study's, else auto]
+        encoding: Encoding of text files. For a file that states none, such as cp1256. [by default
+            the study's]
+        catalogue: Price list. It gives the cost of the pipes that each scenario lays.
+        zones: Population zones, or boundary. Polygons with a demand, a population or a density.
+            With none of these, the total demand is spread over them. [by default the study's]
+        customers: Customers. Meters, addresses or buildings, with a volume, a head count, a
+            category or nothing. Each goes to the nearest distribution pipe. [by default the
+            study's]
+        total_demand: Total demand (L/s). If given, the zones' or the customers' values serve only
+            as proportions. [0 or more; by default the study's]
+        allowance: Per-capita demand (L per person and day). Turns population into demand when no
+            total is given. [above 0; by default the study's, else 150]
+        allocation: Allocation. Automatic is by customer if there are any, bisector with zones,
+            length with only a total, and else the table. [auto = Automatic; table = The table's
+            demands; bisector = Bisector; length = Pipe length; customers = Customers; by default
+            the study's, else auto]
+        facilities: Facilities. Points with a demand, which comes on top of the rest. [by default
+            the study's]
+        barriers: Barriers. Rivers, or the edges of pressure zones, which the bisector's cells do
+            not cross. [by default the study's]
+        customer_reach: Maximum distance from a customer to a pipe (m). [above 0; by default the
+            study's, else 100]
+        keep_demands: Add to the nodes' own demands. [by default the study's]
+        demand_kind: Kind of demand. What the demands of a table, a total, zones or facilities are.
+            A population gives an average day, and the zones of “Water demand” a peak hour, whatever
+            is stated here. [auto = Not stated; average-day = Average day; peak-day = Peak day;
+            peak-hour = Peak hour; by default the study's, else auto]
+        min_pressure: Minimum pressure (m). [0 or more; by default the study's, else 10]
+        max_pressure: Maximum pressure (m). [above 0; by default the study's, else 40]
+        min_velocity: Minimum velocity (m/s). [0 or more; by default the study's, else 0.5]
+        max_velocity: Maximum velocity (m/s). [above 0; by default the study's, else 1.5]
+        storeys: Upper floors, instead of a pressure. 0 for a ground floor only, which needs 8 m. [a
+            whole number, 0 or more; by default the study's]
+        pressure_field: Field with a node's minimum pressure (m). [by default the study's]
+        storeys_field: Field with a node's upper floors. [by default the study's]
+        transit_pressure: Minimum pressure where nobody is served (m). For junctions whose serves
+            field says no. If empty, the common minimum; 0 in sizing. [0 or more; by default the
+            study's]
+        peak_factor: Peak factor. Multiplies every demand. By default as stored with the network,
+            else 1. [0 or more; by default the study's]
+        duration: Duration (h). 0 for steady state, more for an extended-period simulation. By
+            default as stored with the network, else 0. [0 or more; by default the study's]
+        singular_losses: Minor losses (% of friction losses). [0 or more; by default the study's]
+        temperature: Water temperature (°C). Sets the viscosity, for Darcy-Weisbach. [0 to 100; by
+            default the study's]
+        demand_model: Demand model. [stored = As stored with the network; fixed = Demand-driven
+            (fixed demands); pressure-driven = Pressure-driven; by default the study's, else stored]
+        no_supply_pressure: Minimum pressure, at which a node gets nothing (m). [0 or more; by
+            default the study's]
+        full_supply_pressure: Required pressure, for the full demand (m). [0 or more; by default the
+            study's]
+        report_step: Report step (h). [above 0; by default the study's]
+        pattern: Demand pattern. For demands without their own. “daily” is built in. [by default the
+            study's]
+        quality: Water quality. [stored = As stored with the network; none = None; age = Water age;
+            chemical = Chlorine; trace = Source tracing; by default the study's, else stored]
+        trace_node: Node whose water is traced. [by default the study's]
+        chlorine: Chlorine in reservoirs and tanks (mg/L). [0 or more; by default the study's]
+        bulk_reaction: Bulk reaction (per day). Negative for decay, such as -0.5. [by default the
+            study's]
+        threads: Threads. If empty, one per core. The results are the same. [a whole number, 1 to
+            256]
+        output_nodes: Differences at the nodes.
+        output_links: Differences in the links.
+        output_note: Calculation note. [.html, .htm]
+        output_workbook: Workbook. [.xlsx, .csv]
+        forget: Settings of the study to forget. Such as total_demand, hydrants; or all.
+        study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
+            what is left empty here, and leaves in it the criteria, demand settings and answers
+            given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
+        progress: Receives the fraction done. It may raise Cancelled to stop the run.
+
+    Returns:
+        Outcome: The files written and any numbers below, by name; see its attributes too.
+        COMPARED: Scenarios compared
+        UNSOLVED: Scenarios that could not be solved
 
     Raises:
         DataError: The inputs are refused, for all the reasons in its problems.
@@ -1283,6 +1573,7 @@ def hardy_cross(
     output_workbook: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Hardy Cross.
@@ -1390,6 +1681,7 @@ def hardy_cross(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1453,6 +1745,7 @@ def fire_flow(
     output_warnings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Fire flow.
@@ -1554,6 +1847,7 @@ def fire_flow(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1633,6 +1927,7 @@ def isolate_pipe(
     output_customers: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Isolate a pipe.
@@ -1751,6 +2046,7 @@ def isolate_pipe(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1816,6 +2112,7 @@ def rank_critical_pipes(
     output_warnings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Rank critical pipes.
@@ -1913,6 +2210,7 @@ def rank_critical_pipes(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -1973,6 +2271,7 @@ def bill_of_quantities(
     output_workbook: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Bill of quantities.
@@ -2049,6 +2348,7 @@ def bill_of_quantities(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2081,6 +2381,7 @@ def borehole_duty(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Boreholes on one collector.
@@ -2121,6 +2422,7 @@ def borehole_duty(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2180,6 +2482,7 @@ def pump_duty(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Pump duty point.
@@ -2261,6 +2564,7 @@ def pump_duty(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2335,6 +2639,7 @@ def review_design(
     output_workbook: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Review a design.
@@ -2438,6 +2743,7 @@ def review_design(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2461,6 +2767,7 @@ def size_by_velocity(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Size a pipe by its velocity.
@@ -2490,6 +2797,7 @@ def size_by_velocity(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2541,6 +2849,7 @@ def size_gravity_main(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Size a gravity main.
@@ -2610,6 +2919,7 @@ def size_gravity_main(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2697,6 +3007,7 @@ def size_pipes(
     output_findings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Size pipes.
@@ -2825,6 +3136,7 @@ def size_pipes(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -2882,6 +3194,7 @@ def size_rising_main(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Size a rising main.
@@ -2959,6 +3272,7 @@ def size_rising_main(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -3046,6 +3360,7 @@ def size_tank(
     output_findings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Size a tank.
@@ -3163,6 +3478,7 @@ def size_tank(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -3214,6 +3530,7 @@ def thrust_blocks(
     output_workbook: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Thrust blocks.
@@ -3279,6 +3596,7 @@ def thrust_blocks(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -3340,6 +3658,7 @@ def water_hammer(
     tables: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Water hammer.
@@ -3424,6 +3743,7 @@ def water_hammer(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -3501,6 +3821,7 @@ def profile(
     output_warnings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Longitudinal profile.
@@ -3594,6 +3915,7 @@ def profile(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:
@@ -3672,6 +3994,7 @@ def report(
     output_findings: FilePath | None = None,
     forget: str | None = None,
     study: FilePath | None = None,
+    scenario: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Report.
@@ -3795,6 +4118,7 @@ def report(
         study: Study to keep up to date. A GeoPackage, made if there is none. The run takes from it
             what is left empty here, and leaves in it the criteria, demand settings and answers
             given here, and its note.
+        scenario: Scenario. The name of one of the study's scenarios. If empty, the base network.
         progress: Receives the fraction done. It may raise Cancelled to stop the run.
 
     Returns:

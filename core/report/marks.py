@@ -29,7 +29,16 @@ Mark = Mapping[str, Any]
 "network", by part a digest; "files", by role a source and a digest; "values", the other inputs."""
 
 _OF_DEMAND = ("demand_ls", "pattern", "emitter")
-_OF_NO_BEARING = ("descr", "tag", "sector", "schematic", "init_qual", "population", "area_ha")
+_OF_NO_BEARING: tuple[str, ...] = (
+    "descr",
+    "tag",
+    "sector",
+    "schematic",
+    "init_qual",
+    "population",
+    "area_ha",
+)
+_OF_NO_BEARING += ("active",)
 _OPTIONS = ("headloss", "viscosity_m2s", "specific_gravity", "singular_pct")
 _PARTS = {
     "links": N_("the pipes, pumps or valves"),

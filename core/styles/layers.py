@@ -113,6 +113,7 @@ def layers_of(solution: Solution) -> dict[str, Layer]:
 def plain_style(name: str, columns: Sequence[str], usual_m: float, *, has_crs: bool) -> str:
     """The style of stored "nodes" or "links" that are to be edited, whatever results they hold."""
     theme = themes.plain_nodes() if name == "nodes" else themes.plain_links()
+    theme = themes.with_inactive(theme) if "active" in columns else theme
     forms = form(schema.LAYERS[name] | schema.ASSETS, columns)
     return style(theme, usual_m, None, forms, has_crs=has_crs)
 

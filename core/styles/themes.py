@@ -277,7 +277,7 @@ def with_quiet_valves(theme: Theme, closed: tuple[str, str] = ("verdict", "close
 
 def with_inactive(theme: Theme) -> Theme:
     """A theme of nodes or links in which the inactive ones stand apart, faintly."""
-    bands = [replace(band, where=(*band.where, ("active", "=", 1))) for band in theme.bands]
+    bands = [replace(band, where=(*band.where, ("active", "<>", 0))) for band in theme.bands]
     look = "circle" if theme.geometry == "Point" else "dash"
     inactive = Band(_("Inactive"), "#c5cad0", (("active", "=", 0),), look, 1.8)
     return replace(theme, bands=(*bands, inactive))

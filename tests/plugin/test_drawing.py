@@ -1,35 +1,10 @@
 import pytest
-from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayerUtils
+from qgis.core import QgsGeometry, QgsVectorLayerUtils
 from qgis.gui import QgsAttributeForm
 from qgis.PyQt.QtWidgets import QComboBox, QLabel
 
 from support import hazen_williams_m
-from support.in_qgis import column, run
-
-
-@pytest.fixture
-def blank(desk, engine, tmp_path):
-    assert desk.dock
-    run("new_network", load=True, CRS="EPSG:32631", OUTPUT=str(tmp_path / "new.gpkg"))
-    desk.window.canvas.setDestinationCrs(desk.layer("pipes").crs())
-    desk.window.canvas.setExtent(QgsRectangle(499_950, 3_999_950, 500_250, 4_000_150))
-    desk.settle()
-    yield desk
-    desk.layer("nodes").rollBack()
-    desk.layer("pipes").rollBack()
-
-
-def draw(desk, role, shape, *xy, **values):
-    """What QGIS's Add Feature tool does."""
-    layer, path = desk.layer(role), ", ".join(f"{500_000 + x} {4_000_000 + y}" for x, y in xy)
-    layer.startEditing()
-    given = {layer.fields().indexOf(name): value for name, value in values.items()}
-    layer.beginEditCommand("add")
-    assert layer.addFeature(
-        QgsVectorLayerUtils.createFeature(layer, QgsGeometry.fromWkt(f"{shape} ({path})"), given)
-    )
-    layer.endEditCommand()
-    desk.settle()
+from support.in_qgis import column
 
 
 def state(desk):
@@ -47,8 +22,7 @@ def state(desk):
 
 
 def test_drawing_snaps_creates_nodes_and_splits_and_undo_restores_all(blank):
-    draw(
-        blank,
+    blank.draw(
         "pipes",
         "LineString",
         (0, 0),
@@ -59,7 +33,7 @@ def test_drawing_snaps_creates_nodes_and_splits_and_undo_restores_all(blank):
     )
     first = state(blank)
     assert first == ({"N1": (0, 0), "N2": (200, 0)}, {"P1": ("N1", "N2", (0, 0), (200, 0))})
-    draw(blank, "pipes", "LineString", (50, 0.8), (50, 60), (199.5, 0.7), diam_mm=80.0)
+    blank.draw("pipes", "LineString", (50, 0.8), (50, 60), (199.5, 0.7), diam_mm=80.0)
     second = state(blank)
     assert second[0] == first[0] | {"N3": (50, 0)}
     assert second[1] == {
@@ -82,8 +56,8 @@ def test_drawing_snaps_creates_nodes_and_splits_and_undo_restores_all(blank):
 
 
 def test_moving_a_node_drags_its_pipes_and_undo_puts_them_back(blank):
-    draw(blank, "pipes", "LineString", (0, 0), (100, 0), length_m=110.0)
-    draw(blank, "pipes", "LineString", (100, 0), (100, 90))
+    blank.draw("pipes", "LineString", (0, 0), (100, 0), length_m=110.0)
+    blank.draw("pipes", "LineString", (100, 0), (100, 90))
     nodes = blank.layer("nodes")
     assert nodes.commitChanges(stopEditing=False)
     assert blank.layer("pipes").commitChanges()
@@ -106,10 +80,10 @@ def test_moving_a_node_drags_its_pipes_and_undo_puts_them_back(blank):
 
 
 def test_a_network_drawn_from_nothing_runs(blank):
-    draw(blank, "nodes", "Point", (0, 0), kind="reservoir", head_m=50.0)
-    draw(blank, "nodes", "Point", (200, 0), elev_m=10.0, demand_ls=8.0, year_laid=1987)
-    draw(blank, "pipes", "LineString", (0.5, 0), (200, 0.5), diam_mm=100.0, material="steel")
-    draw(blank, "nodes", "Point", (120, 0.4), elev_m=20.0)
+    blank.draw("nodes", "Point", (0, 0), kind="reservoir", head_m=50.0)
+    blank.draw("nodes", "Point", (200, 0), elev_m=10.0, demand_ls=8.0, year_laid=1987)
+    blank.draw("pipes", "LineString", (0.5, 0), (200, 0.5), diam_mm=100.0, material="steel")
+    blank.draw("nodes", "Point", (120, 0.4), elev_m=20.0)
     blank.click("run")
     expected = {
         "N1": 0,

@@ -1,7 +1,7 @@
 """A utility's layers reach a pressure map in the panel, by answers and with no edit."""
 
 import pytest
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsRasterLayer
 from qgis.PyQt.QtWidgets import QDialogButtonBox
 
 from seguia.plugin.question_dialog import QuestionDialog
@@ -11,16 +11,6 @@ from support.in_qgis import column
 from support.utility import BRANCHED_M, ground, layers, nodes, pipes, raster
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture
-def load(desk, tmp_path):
-    def loaded(**frames):
-        for name, frame in frames.items():
-            frame.to_file(tmp_path / f"{name}.gpkg")
-            desk.project.addMapLayer(QgsVectorLayer(str(tmp_path / f"{name}.gpkg"), name))
-
-    return loaded
 
 
 def row(desk, words):

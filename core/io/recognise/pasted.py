@@ -12,13 +12,13 @@ _HOUR = re.compile(r"\d+ ?[:hH] ?\d*(:\d\d)?( ?[AaPp][Mm])?|\d+ ?h? ?[-–] ?\d+
 
 def _cells(text: str) -> list[list[str]]:
     apart = next((mark for mark in "\t;" if mark in text), " +")
-    lines = (line for line in text.splitlines() if line.strip())
+    lines = text.strip("\r\n").splitlines()
     return [[plain_digits(cell) for cell in re.split(apart, line.strip())] for line in lines]
 
 
 def _number(cell: str, marks: set[str]) -> float | None:
     try:
-        value, unit = parse_number(cell, marks, sure=True)
+        value, unit = parse_number(cell, marks or {number_marks()[0]})
     except ValueError:
         return None
     return None if unit or "%" in cell or not math.isfinite(value) else float(value)
@@ -28,7 +28,7 @@ def pasted_rows(text: str, width: int) -> list[list[float]]:
     """Rows of `width` numbers, from columns or from rows, without their headings. A pattern's
     factors may follow their hours. Raises `DataError` if a cell is no number."""
     rows = _cells(text)
-    marks = decimal_marks(cell for row in rows for cell in row) or {number_marks()[0]}
+    marks = decimal_marks(cell for row in rows for cell in row)
     is_across = 0 < len(rows) <= 2 and len(rows) < len(rows[0]) and len(rows[0]) > max(width, 2)
     if is_across and len(rows) >= width and len(set(map(len, rows))) == 1:
         rows = [list(cells) for cells in zip(*rows, strict=True)]

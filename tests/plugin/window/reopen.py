@@ -37,6 +37,7 @@ def steps():
     layers = hand.project.mapLayers().values()
     hand.facts["sources"] = {one.name(): one.isValid() and one.source() for one in layers}
     hand.facts["pressures"] = hand.values("nodes", "press_m")
+    hand.facts["warnings"] = [str(one) for one in hand.dock.session.outcome.log.of("warning")]
     yield from name_it("new", "narrow")
     yield from change((250, 0), "pipe", "diam_mm", "80")
     yield from name_it("branch", "factory")
@@ -73,6 +74,7 @@ def steps():
     yield from hand.choose(bar.box, "Base")
     yield from run("base")
     yield from hand.shoot("compared")
+    hand.facts["warnings"] += [str(one) for one in hand.dock.session.outcome.log.of("warning")]
     hand.facts["note"] = str(hand.dock.session.records.write_note("compare_scenarios"))
 
 

@@ -1,10 +1,9 @@
 """The worked study of docs/study.md, from the census to the report, in the panel."""
 
 from hand import Hand
-from qgis.gui import QgsPanelWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QTableView, QToolButton
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QPushButton, QTableView, QToolButton
 from window_steps import WORK, start
 
 hand = Hand()
@@ -21,17 +20,16 @@ def fill_table(name, cells):
     table = next(one for one in hand.dock.dialog.findChildren(QTableView) if one.isVisible())
     for (row, column), text in cells.items():
         if row >= table.model().rowCount():
-            table.model().insertRow(row)
+            buttons = table.parent().findChildren(QPushButton)
+            yield hand.click(next(one for one in buttons if one.text() == "Add Row"))
         table.edit(table.model().index(row, column))
         yield hand.calm()
         QTest.keyClicks(editor := table.indexWidget(table.model().index(row, column)), text)
         QTest.keyClick(editor, Qt.Key.Key_Return)
         hand.facts["typed"].append(text)
         yield hand.calm()
-    panel = table.parent()
-    while not isinstance(panel, QgsPanelWidget):
-        panel = panel.parent()
-    yield hand.click(panel.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+    buttons = table.parent().findChild(QDialogButtonBox)
+    yield hand.click(buttons.button(QDialogButtonBox.StandardButton.Ok))
     yield hand.calm(0.5)
 
 
@@ -55,8 +53,9 @@ def states():
 
 def steps():
     hand.tidy_window()
-    for name in ("prices.csv", "zones.shp", "pipes.shp", "reservoirs.shp", "nodes.shp"):
+    for name in ("zones.shp", "pipes.shp", "reservoirs.shp", "nodes.shp", "prices.csv"):
         hand.iface.addVectorLayer(str(WORK / "data" / name), name.partition(".")[0], "ogr")
+        yield hand.calm()
     hand.project.setFileName(str(WORK / "bendjerrah.qgz"))
     hand.iface.actionSaveProject().trigger()
     yield hand.open_panel()

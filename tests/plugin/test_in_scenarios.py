@@ -1,0 +1,147 @@
+"""In a scenario, edits are changes, and the user's layers stay as they are."""
+
+import pytest
+from pytest import approx
+from qgis.core import QgsGeometry
+
+from seguia.plugin.scenario_bar import NameDialog
+
+from support import hazen_williams_m
+from support.in_qgis import column
+from support.study_town import sql
+
+pytestmark = pytest.mark.slow
+
+
+def name_it(desk, item, name):
+    desk.dock.scenarios.items[item].trigger()
+    dialog = next(one for one in desk.dock.findChildren(NameDialog) if one.isVisible())
+    dialog.name.setText(name)
+    dialog.accept()
+    desk.settle()
+    return dialog
+
+
+def switch(desk, name):
+    desk.choose(desk.dock.scenarios.box, desk.dock.scenarios.box.findData(name))
+
+
+def loss(desk):
+    desk.click("run")
+    return 40 - column(desk.result("nodes"), "press_m")["A"]
+
+
+def expected(flow, diam, length=1000):
+    return approx(hazen_williams_m(flow, length, diam, 130), abs=0.01)
+
+
+def type_in_table(layer, key, name, value):
+    layer.startEditing()
+    layer.beginEditCommand("edit")
+    layer.changeAttributeValue(key, layer.fields().indexOf(name), value)
+    layer.endEditCommand()
+
+
+def stored(desk):
+    return sql(
+        desk.dock.session.settings.store.path, "SELECT scenario, id, field, value FROM changes"
+    )
+
+
+def test_an_edit_of_the_table_becomes_a_change_in_the_columns_own_unit(street):
+    name_it(street, "new", "busy")
+    type_in_table(street.layer("nodes"), 2, "Q_m3h", 54.0)
+    street.settle()
+    assert (street.layer("nodes").isModified(), stored(street)) == (
+        False,
+        [("busy", "A", "Q_m3h", "54")],
+    )
+    assert loss(street) == expected(15, 100)
+    assert list(column(street.result("changes"), "change")) == ["A"]
+    switch(street, "")
+    assert (loss(street), street.result("changes")) == (expected(10, 100), None)
+    switch(street, "busy")
+    street.click("undo")
+    assert (loss(street), stored(street)) == (expected(10, 100), [])
+
+
+def test_an_edit_that_is_saved_at_once_does_not_reach_the_file(street):
+    name_it(street, "new", "s")
+    type_in_table(street.layer("pipes"), 1, "diam", 150)
+    assert street.layer("pipes").commitChanges()
+    assert (column(street.layer("pipes"), "diam", "nom"), loss(street)) == (
+        {"a": 100},
+        expected(10, 150),
+    )
+
+
+def test_a_deletion_switches_off_and_a_move_is_taken_back(street):
+    name_it(street, "new", "s")
+    nodes, pipes = street.layer("nodes"), street.layer("pipes")
+    before = pipes.getGeometry(1).asWkt()
+    nodes.startEditing()
+    nodes.beginEditCommand("move")
+    nodes.changeGeometry(2, QgsGeometry.fromWkt("Point (502000 4000000)"))
+    nodes.endEditCommand()
+    street.settle()
+    assert (nodes.isModified(), pipes.getGeometry(1).asWkt()) == (False, before)
+    assert "Do that in the base network" in street.window.bar.currentItem().text()
+    pipes.deleteFeature(1)
+    street.settle()
+    assert (pipes.featureCount(), stored(street)) == (1, [("s", "a", "active", "0")])
+
+
+def test_a_branch_inherits_settings_and_later_edits_and_outlives_its_parent(street):
+    name_it(street, "new", "2040")
+    street.dock.widget_of("peak_factor").setValue(1.5)
+    name_it(street, "branch", "works")
+    street.select("pipes")
+    street.type("pipe", "diam_mm", "125")
+    assert loss(street) == expected(15, 125)
+    switch(street, "2040")
+    street.dock.widget_of("peak_factor").setValue(1.2)
+    name_it(street, "rename", "2035")
+    assert name_it(street, "new", "WORKS").fault.text()
+    street.dock.scenarios.items["delete"].trigger()
+    street.settle()
+    assert (street.dock.widget_of("peak_factor").text(), loss(street)) == (
+        "Not set",
+        expected(10, 100),
+    )
+    switch(street, "works")
+    assert loss(street) == expected(12, 125)
+    assert street.result("nodes").name() == "Pressure (m) [works]"
+    assert street.dock.results.time.caption.text() == "Scenario works"
+
+
+def test_a_tool_runs_in_the_scenario_and_the_comparison_in_each(street):
+    street.dock.widget_of("total_ls").setValue(8)
+    name_it(street, "new", "more")
+    street.dock.widget_of("total_ls").setValue(12)
+    assert 40 - street.use("analyse_network")["LOWEST_PRESSURE"] == expected(12, 100)
+    street.use("compare_scenarios")
+    (layer,) = (
+        one
+        for one in street.project.mapLayers().values()
+        if one.name().startswith("Pressure (m), change")
+    )
+    assert 40 - column(layer, "first")["A"] == expected(8, 100)
+    assert 40 - column(layer, "second")["A"] == expected(12, 100)
+    assert street.dock.session.records.changed_since("compare_scenarios") == []
+
+
+def test_a_valve_that_is_put_in_a_scenario_is_planned_and_the_cut_pipe_keeps_its_changes(pumped):
+    before = column(pumped.result("nodes"), "press_m")["B"]
+    name_it(pumped, "new", "valve")
+    pumped.select("pipes", "A-B")
+    pumped.type("pipe", "diam_mm", "80")
+    pumped.click("valve")
+    pumped.click_map(600, 0)
+    pumped.type("valve", "setting", "12")
+    pumped.dock.session.update({"assume": True})
+    pumped.click("run")
+    rest_m = hazen_williams_m(5, 500 - 0.005 * 1000, 80, 130)
+    assert column(pumped.result("nodes"), "press_m")["B"] == approx(12 - rest_m, abs=0.02)
+    switch(pumped, "")
+    assert column(pumped.result("nodes"), "press_m")["B"] == approx(before, abs=0.01)
+    assert column(pumped.result("links"), "verdict")["V1"] == "inactive"
