@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLabel, QScrollArea
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QScrollArea
 
 import seguia
 from seguia.core.i18n import set_language
@@ -212,6 +212,12 @@ def clipped(dock):
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_no_text_is_clipped_at_the_default_width_on_a_small_screen(desk, language, request):
     set_language(language)
+    font = desk.window.font()
+    font.setPixelSize(12)  # Windows' and most desktops'
+    desk.window.setFont(font)
+    usual = QApplication.font()
+    request.addfinalizer(lambda: QApplication.setFont(usual))
+    QApplication.setFont(font)
     desk.window.resize(1366, 640)
     request.getfixturevalue("pumped")
     dock, found = desk.dock, set()

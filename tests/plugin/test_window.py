@@ -56,16 +56,14 @@ def test_the_worked_study_takes_twenty_typed_values_at_most_and_none_twice(tmp_p
 def test_a_drawn_network_comes_back_whole_and_its_scenarios_equal_copies_edited_by_hand(tmp_path):
     drawn, job = played("draw", tmp_path / "draw"), tmp_path / "draw" / "job"
     assert (drawn["tables"], drawn["dirty"], drawn["closed"]) == ([], False, True)
-    heads = run_epanet(job / "town_network.inp", tmp_path)[0]
+    demands = []
+    heads = run_epanet(job / "town_network.inp", tmp_path, demands=demands)[0]
     assert (drawn["pressures"]["N8"], drawn["pressures"]["N1"]) == approx(
         (25, heads["N1"].min() - 10), abs=0.01
     )
     depths = heads["N5"] - 55
-    assert all(
-        (flow > 0) == (rise > 0)
-        for flow, rise in zip(drawn["pump"], depths.diff()[1:], strict=False)
-        if abs(rise) > 0.7
-    )
+    pumped = [-hour[list(heads).index("R1")] for hour in demands]
+    assert drawn["pump"] == approx(pumped, abs=0.01)
     assert 0 in drawn["pump"]
     assert (depths.min(), depths.max()) == approx((1, 4), abs=0.2)
 

@@ -77,9 +77,7 @@ def steps():
     yield select("pipes", "P-55")
     yield from hand.choose(hand.dock.edit.forms["pipe"].widgets["active"], "No")
     yield from tool("design", "size_pipes")
-    hand.dock.dialog.mainWidget().wrappers["TRIES"].setParameterValue(
-        8, hand.dock.dialog.processingContext()
-    )
+    hand.field("TRIES").setValue(8)  # only so that the test is short and repeatable
     yield from hand.run_tool()
     yield from hand.shoot("sized", quietly=True)
     hand.facts["theme"] = hand.dock.session.results.find("links").name()
