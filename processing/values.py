@@ -27,7 +27,7 @@ def is_empty(given: Any) -> bool:
 
 def plain_values(parameters: dict[str, Any]) -> dict[str, Any]:
     """Those that are texts, numbers or lists of them, which can be stored and given again."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in parameters.items():
         if isinstance(value, list):
             found[name] = ["" if is_empty(cell) else str(from_qt(cell)) for cell in value]

@@ -58,7 +58,7 @@ def test_every_text_is_translated_and_no_translation_is_idle():
 def test_no_text_for_users_escapes_the_catalogue():
     found = {(str(path), text) for path, tree in TREES.items() for text in unmarked(tree)}
     python = ("core/design/sizing/workers.py", workers._START)
-    assert found == {("plugin/main.py", "Seguia"), ("plugin/dock.py", "Seguia"), python}
+    assert found == {("plugin/main.py", "Seguia"), python}
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,11 @@ def test_run_can_be_clicked_twice_and_warnings_get_a_layer_only_if_there_are_any
     town, town_again, pump, pump_again = (sorted(run.values()) for run in facts["dialog"])
     assert town == town_again == [51, 55, 56]
     assert pump == pump_again == [1, 2, 3]
-    assert facts["dialog"][-1]["Avertissements hydrauliques"] == 1
+    assert [
+        count
+        for name, count in facts["dialog"][-1].items()
+        if name.startswith("Avertissements hydrauliques — Analyser le réseau")
+    ] == [1]
     assert facts["log"].count("La pompe fonctionne au-delà de la fin de sa courbe") == 2
 
 

@@ -215,7 +215,7 @@ def change_sheet(sheet: Sheet, changes: Sequence[Change], formula: str) -> list[
 def _with_options(network: Network, changes: Iterable[Change], log: Log) -> Network:
     values, defaults = {}, vars(Options())
     for change in changes:
-        kind = type(defaults.get(change.field))
+        kind: Any = type(defaults.get(change.field))
         if change.field not in defaults:
             text = _("There is no setting named {name}.").format(name=change.field)
             _refuse(change, text, _("Correct it."), log)
