@@ -179,7 +179,6 @@ class Dock(QgsDockWidget):
 
     def _data_tabs(self) -> QTabWidget:
         new, opened = (partial(self.open_tool, name) for name in STARTS)
-        self._place.setEnabled(False)
         layers = scrolled(
             row(
                 self._button("new_network", _("New network…"), "mActionNewVectorLayer", new),

@@ -13,7 +13,7 @@ import seguia
 from seguia.layers.results import ROLE_PROPERTY
 from seguia.plugin.steps import STEPS, state_of
 
-from support import points, run_epanet
+from support import ROOT, points, run_epanet
 from support.in_qgis import column, run
 from support.study_town import settings_in
 from support.utility import layers
@@ -233,6 +233,20 @@ def test_a_project_of_the_first_release_opens_with_its_settings(own_layers, desk
         "Flow (L/s)",
     )
     assert Path(desk.result("surface").source()).parent == tmp_path / "old_study_results"
+
+
+def test_a_file_of_the_first_release_opens_whole_and_its_old_caption_is_renewed(desk, tmp_path):
+    shutil.copytree(ROOT / "sample_shapefiles" / "bendjerrah", tmp_path / "data")
+    desk.project.read(str(shutil.copy(ROOT / "tests" / "formats" / "project-1.qgz", tmp_path)))
+    desk.settle()
+    assert all(one.isValid() for one in desk.project.mapLayers().values())
+    assert [desk.dock.widget_of(key).value() for key in ("total_ls", "max_pressure_m")] == [
+        22.79,
+        60,
+    ]
+    (layout,) = desk.project.layoutManager().printLayouts()
+    texts = " ".join(one.text() for one in layout.items() if isinstance(one, QgsLayoutItemLabel))
+    assert ("55.99 m" in texts, "56.74 m" in texts) == (True, False)  # it was of an unsaved edit
 
 
 def test_a_layer_that_is_left_out_is_pointed_out_and_taken_in_a_click(desk, load):
