@@ -30,7 +30,9 @@ def _draws_network(layer: QgsMapLayer) -> bool:
         return False
     names = set(layer.fields().names())
     return (
-        {"kind", "head_m"} <= names or bool(names & {"from_node", "diff"}) or is_written_back(layer)
+        {"kind", "head_m"} <= names
+        or bool(names & {"from_node", "diff", "criterion"})
+        or is_written_back(layer)
     )
 
 

@@ -1,8 +1,9 @@
 """Puts a junction, a source, a pump or a valve where the user clicks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer
 
 from ..core.i18n import _
@@ -102,6 +103,36 @@ def _copy_of(editor: NetworkEditor, key: int, kind: str, drawn: Drawn) -> int:
     drawn.add(editor.pipes, twin)
     drawn.replaced.append(key)
     return int(twin)
+
+
+def level_cuts(
+    editor: NetworkEditor, fields_of: Callable[[QgsVectorLayer], LayerFields], drawn: Drawn
+) -> bool:
+    """Give the nodes that cut a pipe elevations between those of its ends; whether any got one."""
+    chains: list[list[int]] = []
+    for whole, part in drawn.cuts:
+        if (chain := next((one for one in chains if whole in one), None)) is None:
+            chains.append(chain := [whole])
+        chain.insert(chain.index(whole) + 1, part)
+    is_any = False
+    for chain in chains:
+        lines = [editor.pipes.getGeometry(key) for key in chain]
+        points = [*map(_point, lines), QgsPointXY(list(lines[-1].vertices())[-1])]
+        along = np.cumsum([0, *(line.length() for line in lines)])
+        nodes = [
+            (m, found) for m, at in zip(along, points, strict=True) if (found := editor.node_at(at))
+        ]
+        levels = {m: fields_of(layer).read(node, "elev_m") for m, (layer, node) in nodes}
+        known = {m: level for m, level in levels.items() if isinstance(level, float)}
+        for metres, (layer, node) in nodes if known else ():
+            level = {
+                "elev_m": round(float(np.interp(metres, list(known), list(known.values()))), 2)
+            }
+            is_new = 0 < metres < along[-1] and levels[metres] is None
+            if is_new and layer is editor.nodes and fields_of(layer).can_take(level):
+                fields_of(layer).write([node.id()], level)
+                is_any = True
+    return is_any
 
 
 def reverse_links(editor: NetworkEditor, pipes: LayerFields, keys: list[int]) -> None:

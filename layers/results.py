@@ -205,7 +205,7 @@ class ResultLayers:
         if forced or target.customProperty(_GIVEN_LOOK) in (None, _look(target)):
             apply_style(target, layer.qml)
             target.setCustomProperty(_GIVEN_LOOK, _look(target))
-        target.setCustomProperty(_TITLE, layer.theme.title)
+        target.setCustomProperty(_TITLE, str(layer.theme.title))  # Qt saves no subclass of str
         target.setCustomProperty(_GIVEN_STYLE, wanted)
 
     def name(self, ending: str, of_a_moment: str) -> None:
@@ -216,10 +216,10 @@ class ResultLayers:
             end = of_a_moment + ending if is_timed else ending
             title = target.name().removesuffix(target.customProperty(_ENDING) or "")
             if target.customProperty(_GIVEN_NAME) in (None, title):
-                title = target.customProperty(_TITLE, title)
+                title = target.customProperty(_TITLE) or title
                 target.setCustomProperty(_GIVEN_NAME, title)
             target.setName(title + end)
-            target.setCustomProperty(_ENDING, end)
+            target.setCustomProperty(_ENDING, str(end))
 
     def show_surface(
         self, surface: Surface, crs: pyproj.CRS | None, limits: Limits, folder: Path

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from qgis.core import QgsMapLayer, QgsProject, QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.i18n import _
 from .labels import FADED, top_rule
 
 _NOTHING = "'out of date' = ''"
@@ -23,9 +22,9 @@ def apply_style(layer: QgsMapLayer, qml: str) -> None:
     layer.triggerRepaint()
 
 
-def mark_stale(layer: QgsVectorLayer, *, is_stale: bool) -> None:
-    """Fade a layer whose results no longer hold, and say so in its legend; or undo that."""
-    rule, opacity = top_rule(layer), layer.customProperty(FADED)
+def mark_stale(layer: QgsVectorLayer, label: str) -> None:
+    """Fade a layer whose results no longer hold, with this in its legend; with none, undo that."""
+    rule, opacity, is_stale = top_rule(layer), layer.customProperty(FADED), bool(label)
     if is_stale == (opacity is not None) or (is_stale and rule is None):
         return
     if rule is not None:
@@ -33,7 +32,6 @@ def mark_stale(layer: QgsVectorLayer, *, is_stale: bool) -> None:
             if child.filterExpression() == _NOTHING:
                 rule.removeChild(child)
     if is_stale and rule is not None:
-        label = _("OUT OF DATE: run, and write back again")
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setOpacity(0)
         rule.insertChild(0, QgsRuleBasedRenderer.Rule(symbol, 0, 0, _NOTHING, label))

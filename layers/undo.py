@@ -26,7 +26,7 @@ class LinkedUndo:
         # A stack must not be moved from within its own signal.
         self._timer = QTimer()
         self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._follow)
+        self._timer.timeout.connect(self.follow)
 
     def watch(self, layers: Sequence[QgsVectorLayer]) -> None:
         """Watch these layers and no others."""
@@ -74,7 +74,8 @@ class LinkedUndo:
     def _forget_undone(self, _text: str) -> None:
         self._groups = [group for group in self._groups if group.is_applied]
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
+        """Move the other stacks now."""
         for group in reversed(self._groups):
             if group.is_applied and any(
                 layer.undoStack().index() < end for layer, (_start, end) in group.spans.items()

@@ -104,7 +104,7 @@ def write_back(
         stand_ins = _stand_ins(plan, log, role)
         has_crs = layer.rows.crs is not None
         qml = style(layer.theme, layer.usual_length_m, stand_ins=stand_ins, has_crs=has_crs)
-        mark_stale(plan.layer, is_stale=False)
+        mark_stale(plan.layer, "")
         apply_style(plan.layer, qml)
     text = _("{layer}: results written to {columns}. Save the layer to keep them, or undo.")
     lines = [

@@ -347,6 +347,7 @@ class Dock(QgsDockWidget):
             self.session.cancel()
         else:
             self._turn_next = True
+            self.session.records.uncover(self.session.results.all())
             self.session.run()
 
     def _show_fields(self) -> None:

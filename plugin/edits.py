@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,12 +12,14 @@ from ..core.i18n import _
 from ..core.network import scenarios as tree
 from ..core.network.model import Network
 from ..core.network.scenarios import Change, Scenarios
-from ..core.problems import Origin, refusal
+from ..core.problems import DataError, Origin, refusal
 from ..core.questions import as_number
 from ..layers.editing import Drawn, NetworkEditor
 from ..layers.fields import LINK_ROLES, NODE_ROLES, LayerFields, as_text
+from ..layers.placing import level_cuts
 from ..layers.signals import Connections
 from ..layers.undo import LinkedUndo
+from .new_features import NewFeatures, Step
 from .scenario_edits import ScenarioEdits
 from .settings import Settings
 
@@ -46,7 +47,8 @@ class Edits:
         self.undo_stacks = LinkedUndo()
         self.editor: NetworkEditor | None = None
         self._roles: dict[QgsVectorLayer, str] = {}
-        self._captured = ScenarioEdits(self.fields_of, self._is_idle, self._keep_typed)
+        self._captured = ScenarioEdits(self.fields_of, self._is_idle, self._keep_typed, self._back)
+        self._new = NewFeatures(self._follow_undo)
         self._connections = Connections()
         self._edited: list[QgsVectorLayer] = []
         self._history: list[tuple[Scenarios, str, bool]] = []
@@ -72,10 +74,15 @@ class Edits:
         for layer in self._roles:
             self._connections.add(layer.editCommandEnded, partial(self._edited.append, layer))
         self._captured.watch(list(self._roles) if self._settings.scenario else [])
+        self._new.watch(list(self._roles))
 
     def forget(self) -> None:
         """Start on another study."""
         self.origins, self._history, self._set_diameters = {}, [], {}
+
+    def forget_steps(self) -> None:
+        """Let no earlier state of the scenarios come back."""
+        self._history = []
 
     @property
     def layers(self) -> list[QgsVectorLayer]:
@@ -106,6 +113,7 @@ class Edits:
                     own[change.field] = _typed(change, fields)
                 elif feature.fields().indexOf(change.field) >= 0:
                     feature[change.field] = change.value or None
+                    own = {k: v for k, v in own.items() if fields.column(k) != change.field}
             values = {field: fields.read(feature, field) for field in fields.specs}
             rows.append(values | {"id": name, "kind": fields.kind_of(feature)} | own)
         return rows
@@ -227,22 +235,41 @@ class Edits:
             return
         made = [*drawn.features, *((pipes.layer, part) for _whole, part in drawn.cuts)]
         ids = {pair: self._id_of(*pair) for pair in made}
-        scenarios = {  # a free id may still have the changes of a feature that is gone
-            other: replace(
-                one, changes=tuple(c for c in one.changes if c.key[:2] not in ids.values())
-            )
-            for other, one in scenarios.items()
-        }
+        for feature in ids.values():  # a free id may still have the changes of one that is gone
+            scenarios = tree.without_feature(scenarios, *feature)
         for whole, part in drawn.cuts:
             first, second = (self._id_of(pipes.layer, key)[1] for key in (whole, part))
-            scenarios = tree.with_twin(scenarios, first, second, self._share(pipes, whole, part))
+            share = self._share(pipes, whole, part)
+            cut = partial(tree.with_twin, link=first, twin=second, share=share)
+            self._new.add(
+                pipes.layer, part, partial(tree.without_twin, link=first, twin=second), cut
+            )
+            scenarios = cut(scenarios)
         if name:
+            if self._settings.raster is None and level_cuts(self.editor, self.fields_of, drawn):
+                self._tell(
+                    _(
+                        "The nodes that cut the pipe are in every scenario. Their elevations are "
+                        "interpolated between its ends: check them in the base network."
+                    )
+                )
             for layer, key in drawn.features:
                 self.fields_of(layer).write([key], {"active": 0})
+                frame, its_id = ids[layer, key]
+                gone = partial(tree.without_feature, layer=frame, name=its_id)
+                self._new.add(layer, key, gone, dict)
             changes = [Change(*ids[pair], "active", "1") for pair in drawn.features]
             changes += [Change(*self._id_of(pipes.layer, k), "active", "0") for k in drawn.replaced]
             scenarios = tree.with_changes(scenarios, name, changes)
         self.set_scenarios(scenarios, drew=True)
+
+    def _follow_undo(self, step: Step) -> None:
+        if (scenarios := step(self._settings.scenarios)) != self._settings.scenarios:
+            try:
+                self._settings.keep_scenarios(scenarios)
+            except DataError as error:
+                self._tell(str(error))
+            self._changed()
 
     def _id_of(self, layer: QgsVectorLayer, key: int) -> tuple[str, str]:
         fields = self.fields_of(layer)
@@ -275,7 +302,18 @@ class Edits:
         while drew and self._edited:
             if (stack := self._edited.pop().undoStack()).canUndo():
                 stack.undo()
+                self.undo_stacks.follow()
+                self._captured.accept()
                 break
+
+    def _back(self) -> None:
+        if self._history and self._history[-1][1] == self._settings.scenario:
+            try:
+                self.undo()
+            except DataError as error:
+                self._tell(str(error))
+        else:
+            self._tell(_("The last edit is one of the base network. Choose that, to undo it."))
 
 
 def _typed(change: Change, fields: LayerFields) -> Any:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QGridLayout, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
 from ..core.i18n import N_, _, format_number
 from ..core.io.assemble.pipe_catalogue import read_catalogue
@@ -46,6 +46,8 @@ _PLURALS = {
     "valve": N_("Valves: {count}"),
 }
 _EMPTY = {"length_m": N_("measured"), "roughness": N_("from the material")}
+_SETTINGS = dict.fromkeys(("prv", "psv"), N_("Pressure (m)"))
+_SETTINGS |= {"pbv": N_("Head loss (m)"), "fcv": N_("Flow (L/s)")}
 _TABLES = {"pattern": "patterns", "curve": "curves", "vol_curve": "curves"}
 _SEVERAL, _NEW = "\0several", "\0new"
 _MOST_READ = 500
@@ -125,6 +127,7 @@ class FeatureForm(QWidget):
         self._specs = schema.NODES if kind in schema.NODE_KINDS else schema.LINKS
         self._picked: dict[QgsVectorLayer, list[int]] = {}
         self.title, self.widgets = text_label(), dict[str, Any]()
+        self._labels: dict[str, QLabel] = {}
         self.title.setStyleSheet("font-weight: bold")
         self.make = MakeBox(session, self._set_make) if kind == "pipe" else None
         grid = QGridLayout(self)
@@ -145,7 +148,7 @@ class FeatureForm(QWidget):
             if field == "valve_type":
                 grid.addWidget(widget, at, 0, 1, 2)
             else:
-                grid.addWidget(text_label(label), at, 0)
+                grid.addWidget(self._labels.setdefault(field, text_label(label)), at, 0)
                 grid.addWidget(widget, at, 1)
 
     def _entries(self, field: str) -> list[tuple[str, object]]:
@@ -182,6 +185,11 @@ class FeatureForm(QWidget):
             self.make.show_make({k: v for k, v in common.items() if v != _SEVERAL})
         for field, widget in self.widgets.items():
             self._show(field, widget, common[field])
+        if "setting" in self._labels:
+            usual_label = self._specs["setting"].label
+            self._labels["setting"].setText(
+                _(_SETTINGS.get(str(common["valve_type"]), usual_label))
+            )
 
     def _heading(self, common: Mapping[str, Any], count: int) -> str:
         if count > 1:

@@ -20,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.i18n import _
 from ..core.io.recognise.meanings import meaning_in_words
 from ..core.problems import Problem, Question, by_kind
+from ..core.questions import as_number
 from ..core.report.problem_list import MOST, findings
 from ..layers.finding import REPLACED_PROPERTY, left_out
 from .map_tools import MOST_MARKS, Marks, zoom_to
@@ -115,8 +116,8 @@ class FindingsList(QTreeWidget):
                 self._list(group, alike)
             if count > len(problems):
                 QTreeWidgetItem(group, [_more(count - len(problems))])
-            is_blocking = problems[0].severity == "error"
-            group.setExpanded(is_blocking or heading in expanded)
+            is_open = problems[0].severity == "error" or (heading, count) == (_("Warnings"), 1)
+            group.setExpanded(is_open or heading in expanded)
         self._list_answers()
 
     def _group(self, heading: str, count: int) -> QTreeWidgetItem:
@@ -205,7 +206,11 @@ class FindingsList(QTreeWidget):
         if answers := self._session.answers:
             group = self._group(_("Your answers: double-click to withdraw one"), len(answers))
             for key, meaning in answers.items():
-                item = QTreeWidgetItem(group, [f"{key} = {meaning_in_words(meaning)}"])
+                text = f"{key} = {meaning_in_words(meaning)}"
+                if key.startswith("source:") and math.isfinite(level := as_number(meaning)):
+                    text = _("A source with its water at {level:g} m").format(level=level)
+                item = QTreeWidgetItem(group, [text])
+                item.setToolTip(0, key)
                 item.setData(0, _ANSWER, key)
 
     def _answer(self, item: QTreeWidgetItem) -> None:

@@ -10,7 +10,6 @@ from ..core.i18n import _
 from ..core.io.assemble.parts import KINDS
 from ..core.styles.layers import of_scenario, plain_style
 from ..core.styles.qml import literal
-from ..layers.finding import REPLACED_PROPERTY
 from ..layers.home import project_folder, spare_folder
 from ..layers.labels import top_rule
 from ..layers.signals import Connections
@@ -22,6 +21,7 @@ from .launcher import MAKES_NETWORK, STARTS
 from .prefill import taken_from_others
 from .session import Session
 from .settings import OF_READING
+from .shelf import put_aside
 
 _ADOPTED = ("prices", "shutoffs", "hydrants", "measurements")
 _OF_ONE_NETWORK = (*KINDS, *OF_READING, "link_theme")
@@ -89,30 +89,26 @@ class Follower(QObject):
             return root.insertGroup(root.children().index(node.parent()) + 1, title)
         return root.insertGroup(0, title)
 
-    def _load_network(self, path: Path) -> list[QgsVectorLayer]:
-        group = self._new_group(path.stem, is_on_top=False)
+    def _load_network(self, made: Made) -> list[QgsVectorLayer]:
+        path = Path(made.results["OUTPUT"])
+        name = Path(made.parameters["INPUT"] if made.tool == "import_inp" else path).stem
+        group = self._new_group(name, is_on_top=False)
         titles = {"nodes": _("Nodes"), "links": _("Links")}
         layers = [
-            self._load(f"{path}|layername={n}", f"{path.stem} — {t}", group)
-            for n, t in titles.items()
+            self._load(f"{path}|layername={n}", f"{name} — {t}", group) for n, t in titles.items()
         ]
-        for name, layer in zip(titles, layers, strict=True):
+        for sheet, layer in zip(titles, layers, strict=True):
             columns, has_crs = layer.fields().names(), layer.crs().isValid()
             apply_style(
-                layer, plain_style(name, columns, _usual_length(layers[1]), has_crs=has_crs)
+                layer, plain_style(sheet, columns, _usual_length(layers[1]), has_crs=has_crs)
             )
         return layers
-
-    def _put_aside(self, layers: list[QgsVectorLayer | None], *, is_aside: bool) -> None:
-        for layer in filter(None, layers):
-            layer.setCustomProperty(REPLACED_PROPERTY, 1 if is_aside else "")
-            if node := self._project.layerTreeRoot().findLayer(layer.id()):
-                node.setItemVisibilityChecked(not is_aside)
 
     def _follow(self, made: Made, nodes: QgsVectorLayer, links: QgsVectorLayer) -> None:
         session, path = self._session, file_of(nodes)[0]
         chosen = {"nodes": nodes.id(), "pipes": links.id()}
-        self._put_aside(
+        put_aside(
+            self._project,
             [one for role in KINDS if (one := session.layer(role)) not in (nodes, links)],
             is_aside=True,
         )
@@ -131,17 +127,17 @@ class Follower(QObject):
                 dict.fromkeys(KINDS, "") | chosen | theme | {"previous": previous}
             )
         if path and path.parent == spare_folder() and not project_folder(self._project):
-            session.settings.put({"spare": [str(path)]})
+            session.settings.put({"spare": [*(session.get("spare") or ()), str(path)]})
         if not self._project.crs().isValid():
             self._project.setCrs(links.crs())
 
     def go_back(self) -> None:
         """Take up again the layers that the last network was made from."""
         session = self._session
-        self._put_aside([session.layer(role) for role in KINDS], is_aside=True)
+        put_aside(self._project, [session.layer(role) for role in KINDS], is_aside=True)
         usual = dict.fromkeys(KINDS, "") | {"link_theme": None, "previous": None}
         session.change_network(usual | session.get("previous"))
-        self._put_aside([session.layer(role) for role in KINDS], is_aside=False)
+        put_aside(self._project, [session.layer(role) for role in KINDS], is_aside=False)
         session.study_changed()
 
     def _after_following(self, tool: str) -> None:
@@ -182,10 +178,10 @@ class Follower(QObject):
             }
         if not found:
             return None
-        title = of_scenario(_(TOOLS[made.tool].title), scenario)
-        group = self._new_group(title, is_on_top=True)
+        tool = _(TOOLS[made.tool].title)
+        group = self._new_group(of_scenario(tool, scenario), is_on_top=True)
         for source, name in found.items():
-            layer = self._load(source, f"{name} — {_(TOOLS[made.tool].title)}", group)
+            layer = self._load(source, " — ".join(dict.fromkeys([name, tool])), group)
             if made.tool == "compare_scenarios":
                 self._split_by_scenario(layer, group)
         return group
@@ -218,11 +214,14 @@ class Follower(QObject):
         record = self._record(made)
         is_followed = makes_network and (made.tool in STARTS or not session.settings.scenario)
         if is_followed:
-            self._follow(made, *self._load_network(Path(made.results["OUTPUT"])))
+            self._follow(made, *self._load_network(made))
         if made.tool not in STARTS:
             group = self._load_results(made, with_network=makes_network and not is_followed)
             if made.tool == "water_needs":
-                session.update(self._demand_of(made, group))
+                session.update(demand := self._demand_of(made, group))
+                record["gave"] = {
+                    key: demand[key] for key in ("zones", "total_ls") if demand.get(key)
+                }
                 session.told.emit(_("The network now takes this demand, at the peak hour."), False)
             session.records.keep(made.tool, record, group)
         if is_followed:

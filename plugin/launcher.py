@@ -145,6 +145,8 @@ class _Plan:
                 for name in ("NODES", "RESERVOIRS")
                 if (layer := session.layer(name.lower()))
             }
+        if "ALLOWANCE" in tool.named.keys() - self.hidden:
+            values["ALLOWANCE"] = session.get("allowance_lpd")
         if "TITLE" in tool.named and not values.get("TITLE"):
             values["TITLE"] = session.project.title()
         if "SUPPLIED_ONLY" in tool.named:

@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..core.i18n import _
+from ..tools.kit.registry import TOOLS
 
 Runs = Mapping[str, Mapping[str, Any]]
 _OF_A_PUMPED_MAIN = ("FLOW", "LENGTH", "STATIC_HEAD", "START_LEVEL", "END_LEVEL", "PUMPING_HOURS")
+FED_BY = {"bill_of_quantities": "size_tank"}
+"""The tool that feeds each, if it is not the forecast of the demand."""
+FED_BY |= dict.fromkeys(("pump_duty", "water_hammer"), "size_rising_main")
 _M3D_PER_LS = 86.4
 """By definition."""
 
@@ -27,6 +31,9 @@ def fed_by_others(tool: str, runs: Runs) -> dict[str, Any]:
         fed = {"FLOW": needs.get("PEAK_FLOW")}
     elif tool == "size_rising_main":
         fed = {"PUMPING_HOURS": of("size_tank", "given").get("PUMPING_HOURS")}
+        if needs.get("PEAK_DAY"):
+            hours = fed["PUMPING_HOURS"] or TOOLS[tool].named["PUMPING_HOURS"].default or 24
+            fed["FLOW"] = needs["PEAK_DAY"] / _M3D_PER_LS * 24 / float(hours)
     elif tool in ("pump_duty", "water_hammer"):
         fed = {name: typed.get(name) for name in _OF_A_PUMPED_MAIN}
         fed |= {"DIAMETER": main.get("MAIN_DIAMETER"), "PRESSURE_CLASS": main.get("MAIN_CLASS")}

@@ -1,23 +1,41 @@
 """What the tools made, and whether it still holds."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsProject
+from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject
 
 from ..core.i18n import _
 from ..core.io.formats.fingerprint import digest_of
 from ..core.io.staging import staged
-from ..core.report.marks import Mark, changes, out_of_date
+from ..core.network.study import Study
+from ..core.report.marks import COMPARISON, RESTS_ON, Mark, changes, earlier_steps, out_of_date
 from ..core.report.page import kept_note, page
+from ..layers.styling import mark_stale
 from ..tools.shared.criteria import STORED
-from .prefill import fed_by_others
+from .prefill import FED_BY, fed_by_others
 from .runner import Outcome
 from .settings import Settings
 
 _RUN, _ENDING = "seguia/run", "seguia/ending"
+_FORECAST = "water_needs"
+
+
+def _key(tool: str, scenario: str) -> str:
+    """Under which a group of layers is judged. The comparison is of all scenarios."""
+    return tool if tool == COMPARISON else f"{tool}[{scenario}]"
+
+
+def _mark_group(group: QgsLayerTreeGroup, *, is_stale: bool) -> None:
+    ending = _("{title} (out of date)").format(title="") if is_stale else ""
+    for node in (group, *group.findLayers()):
+        node.setName(node.name().removesuffix(node.customProperty(_ENDING) or "") + ending)
+        node.setCustomProperty(_ENDING, ending)
+    for layer in filter(None, (node.layer() for node in group.findLayers())):
+        mark_stale(layer, _("OUT OF DATE") if is_stale else "")
 
 
 class Records:
@@ -35,7 +53,8 @@ class Records:
 
     def keep(self, tool: str, run: Mapping[str, Any], group: QgsLayerTreeGroup | None) -> None:
         """Record a run. One without a note gets the mark of the analysis that follows it."""
-        note, scenario = self._settings.store.study.notes.get(tool), self._settings.scenario
+        note = self._settings.store.study.notes.get(tool)
+        scenario = "" if tool == COMPARISON else self._settings.scenario
         mark = dict(note.mark) if note else None
         self._settings.put({"runs": self.runs | {tool: {**run, "notes": self._notes_digest()}}})
         self._judged.pop(tool, None)
@@ -45,7 +64,7 @@ class Records:
                 earlier.parent().removeChildNode(earlier)
         if group is not None:
             group.setCustomProperty(_RUN, json.dumps([tool, scenario, mark]))
-        self._judged |= {tool: [], f"{tool}[{scenario}]": []}
+        self._judged |= {tool: [], _key(tool, scenario): []}
         self.write_note(tool)
 
     def _groups(self) -> list[tuple[QgsLayerTreeGroup, list[Any]]]:
@@ -63,9 +82,9 @@ class Records:
     def marks(self) -> dict[str, Mark | None]:
         """All that the next run is to judge; None for what is to get that run's mark."""
         found: dict[str, Mark | None] = {tool: run.get("mark") for tool, run in self.runs.items()}
-        found |= {tool: note.mark for tool, note in self._settings.store.study.notes.items()}
-        shown = self._settings.scenario
-        return found | {f"{t}[{s}]": mark for _group, (t, s, mark) in self._groups() if s == shown}
+        shown, notes = self._settings.scenario, self._settings.store.study.notes
+        found |= {_key(t, s): mark for _group, (t, s, mark) in self._groups() if s == shown}
+        return found | {tool: {**note.mark, RESTS_ON: []} for tool, note in notes.items()}
 
     def judge(self, outcome: Outcome | None) -> None:
         """Take a run's verdicts. Without one, the marks that rest on a network are in doubt."""
@@ -89,41 +108,90 @@ class Records:
     def doubt_all(self) -> None:
         """After an edit that the other scenarios may inherit, doubt their layers too."""
         for _group, (tool, scenario, _mark) in self._groups():
-            self._judged[f"{tool}[{scenario}]"] = [_("the layers or the settings")]
+            self._judged[_key(tool, scenario)] = [_("the layers or the settings")]
 
     def forget(self) -> None:
         """Start on another project."""
         self._judged = {}
+
+    def disown(self) -> None:
+        """Hide the layers of a study that is left. Nothing judges them any more."""
+        for group, _run in self._groups():
+            _mark_group(group, is_stale=True)
+            group.setItemVisibilityChecked(False)
+            group.removeCustomProperty(_RUN)
+        self.forget()
+
+    def covering(self, results: Sequence[QgsMapLayer]) -> list[QgsLayerTreeLayer]:
+        """The tools' layers that are drawn over these, the topmost first."""
+        groups, found = [group for group, _run in self._groups()], []
+        for node in self._project.layerTreeRoot().findLayers() if results else ():
+            if node.layer() in results:
+                break
+            if node.isVisible() and node.parent() in groups:
+                found.append(node)
+        return found
+
+    def uncover(self, results: Sequence[QgsMapLayer]) -> None:
+        """Untick the groups of those layers."""
+        for node in self.covering(results):
+            node.parent().setItemVisibilityChecked(False)
 
     def _stamp(self, key: str, mark: Mark) -> None:
         self._judged[key] = []
         if key in (runs := self.runs):
             self._settings.put({"runs": runs | {key: runs[key] | {"mark": mark}}})
         for group, (tool, scenario, _none) in self._groups():
-            if key == f"{tool}[{scenario}]":
+            if key == _key(tool, scenario):
                 group.setCustomProperty(_RUN, json.dumps([tool, scenario, mark]))
+
+    @property
+    def is_demand_stale(self) -> bool:
+        """Whether the network takes its demand from a forecast that is out of date."""
+        gave = self.runs.get(_FORECAST, {}).get("gave", {})
+        is_taken = any(self._settings.get(key) == value for key, value in gave.items())
+        return is_taken and bool(self._judged.get(_FORECAST))
+
+    def _rests_on(self, tool: str) -> list[str]:
+        """The tools whose results this one took, and which have others now or are out of date."""
+        run, found = self.runs.get(tool, {}), []
+        if taken := run.get("fed"):
+            fed, source = fed_by_others(tool, self.runs), FED_BY.get(tool, _FORECAST)
+            is_other = any(fed.get(name) != value for name, value in taken.items())
+            found = [source] if is_other or self.changed_since(source) else []
+        note = self._settings.store.study.notes.get(tool)
+        mark = (note.mark if note else run.get("mark")) or {}
+        if self.is_demand_stale and mark.get("network", {}).keys() & {"demand", "base"}:
+            found.append(_FORECAST)
+        return found
+
+    def _tell_the_study(self) -> None:
+        """Put that into the notes' marks, where the report reads it."""
+
+        def told(study: Study) -> Study:
+            notes = dict(study.notes)
+            for tool, note in study.notes.items():
+                if (steps := self._rests_on(tool)) != note.mark.get(RESTS_ON, []):
+                    notes[tool] = replace(note, mark={**note.mark, RESTS_ON: steps})
+            return replace(study, notes=notes)
+
+        self._settings.store.change(told)
 
     def changed_since(self, tool: str) -> list[str] | None:
         """What has changed since a tool was run; None if it never was."""
         run = self.runs.get(tool)
         if run is None and tool not in self._settings.store.study.notes:
             return None
-        changed, fed = list(self._judged.get(tool, ())), fed_by_others(tool, self.runs)
-        if run and any(fed.get(name) != value for name, value in run.get("fed", {}).items()):
-            changed.append(_("the result of an earlier step"))
+        changed = [*self._judged.get(tool, ()), *earlier_steps(self._rests_on(tool))]
         if run and tool == "report" and run.get("notes") != self._notes_digest():
             changed.append(_("the notes"))
         return changed
 
     def _show(self) -> None:
-        ending = _("{title} (out of date)").format(title="")
+        self._tell_the_study()
         for group, (tool, scenario, _mark) in self._groups():
-            if (changed := self._judged.get(f"{tool}[{scenario}]")) is None:
-                continue
-            for node in (group, *group.findLayers()):
-                name = node.name().removesuffix(node.customProperty(_ENDING) or "")
-                node.setName(name + ending if changed else name)
-                node.setCustomProperty(_ENDING, ending if changed else "")
+            if (changed := self._judged.get(_key(tool, scenario))) is not None:
+                _mark_group(group, is_stale=bool(changed or self._rests_on(tool)))
         for tool, run in self.runs.items():
             if run.get("note_says") not in (None, self.changed_since(tool)):
                 self.write_note(tool)

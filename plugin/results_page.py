@@ -1,14 +1,18 @@
 """The part of the panel that tells the last run: its summary, its findings, and its map."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QSplitter, QWidget
 
+from ..core.columns import is_one_of
 from ..core.i18n import _
 from ..core.problems import Question
+from ..core.result import Result
 from ..core.styles.theme_names import LINK_THEMES, NODE_THEMES
+from ..tools.shared.criteria import LIMITS
 from .findings_list import FindingsList
 from .series_tool import SeriesTool
 from .session import Session
@@ -96,14 +100,28 @@ class ResultsPage(QWidget):
             lines = [_("Answer each question. Click one to see its features.")]
         elif session.outcome and not session.result:
             lines = [_("The network cannot be analysed as it is. Click an error to go to it.")]
-        if session.is_stale and not session.runner.is_busy:
-            lines.insert(0, _("OUT OF DATE: the layers or settings have changed. Press Run."))
+        if session.result:
+            lines += self._hints(session.result)
+        if session.view.staleness and not session.runner.is_busy:
+            lines.insert(0, session.view.staleness)
         return self.shutoff_tool.lines or lines
 
+    def _hints(self, result: Result) -> Iterator[str]:
+        nodes, settings = result.network.nodes, self._session.settings
+        is_stated = any(settings.stated(one.key) is not None for one in LIMITS)
+        if not is_stated and is_one_of(nodes, "verdict", "high").mean() > 0.5:
+            yield _(
+                "These limits are for a new network with low buildings. There are other criteria "
+                "under Settings."
+            )
+        if settings.get("node_theme") == "quality" and "quality" not in nodes:
+            yield _("The map shows pressures: choose a water quality analysis under Settings.")
+
     def _share_room(self) -> None:
-        """The summary gets the height that it needs, up to a little over half."""
+        """The summary gets the height that it needs, up to over half, or what the list spares."""
         whole = sum(self._split.sizes())
-        wanted = min(self.summary.heightForWidth(self._split.width()) + 8, round(0.6 * whole))
+        most = max(round(0.6 * whole), whole - self.findings.viewportSizeHint().height() - 8)
+        wanted = min(self.summary.heightForWidth(self._split.width()) + 8, most)
         self._split.setSizes([wanted, whole - wanted])
 
     def resizeEvent(self, event: Any) -> None:

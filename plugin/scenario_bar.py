@@ -46,7 +46,8 @@ class NameDialog(Dialog):
         self, title: str, name: str, taken: Scenarios, named: Callable[[str], None], parent: QWidget
     ) -> None:
         super().__init__(title, parent)
-        self._taken, self._named = {one.casefold() for one in (*taken, BASE) if one != name}, named
+        self._taken = {one.casefold() for one in (*taken, BASE, _("Base network")) if one != name}
+        self._named = named
         self.name = QLineEdit(name)
         self.name.selectAll()
         self.lay_out(text_label(title), self.name)

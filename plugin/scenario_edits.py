@@ -33,8 +33,11 @@ class ScenarioEdits:
         fields_of: Callable[[QgsVectorLayer], LayerFields],
         is_ready: Callable[[], bool],
         keep: Callable[[list[Change], str], None],
+        undo: Callable[[], None],
     ) -> None:
-        """`keep` takes the changes, and a remark on what could not be one."""
+        """`keep` takes the changes, and a remark on what could not be one. `undo` is called in
+        the place of QGIS's own, which would take back an edit of the base network."""
+        self._undo = undo
         self._fields_of, self._is_ready, self._keep = fields_of, is_ready, keep
         self._spans: dict[QgsVectorLayer, _Span] = {}
         self._connections, self._timer = Connections(), QTimer()
@@ -89,6 +92,17 @@ class ScenarioEdits:
         return changes
 
     def _take(self, *_arguments: object) -> None:
+        undone = [
+            (stack, span.start)
+            for layer, span in self._spans.items()
+            if (stack := layer.undoStack()).index() < span.start <= stack.count()
+        ]
+        if undone:
+            for stack, start in undone:
+                stack.setIndex(start)
+            self.accept()
+            self._undo()
+            return
         spans = {
             layer: (span.start, dict(span.cells), list(span.deleted))
             for layer, span in self._spans.items()

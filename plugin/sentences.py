@@ -94,6 +94,7 @@ def _ids(names: Names, chosen: str) -> QComboBox:
 
 def _entry(text: str) -> QLineEdit:
     entry = QLineEdit(text)
+    entry.setCursorPosition(0)
     entry.setFixedWidth(entry.fontMetrics().averageCharWidth() * 10)
     return entry
 
@@ -155,7 +156,7 @@ class ControlSentence(_Sentence):
         self.setting = _entry("" if setting in _ACTIONS else setting)
         self.trigger = _words(_TRIGGERS, row.get("trigger"))
         is_timed = row.get("trigger") in ("time", "clocktime")
-        shown = _as_clock if is_timed else lambda number: format_number(number, ".12g")
+        shown = _as_clock if is_timed else lambda number: format_number(number, ".9g")
         self.value = _entry("" if pd.isna(value) else shown(value))
         self._to, self._watching = QLabel(_("to")), QLabel(_("watching"))
         self._setting_unit, self._unit = QLabel(), QLabel()

@@ -26,8 +26,9 @@ from ..core.network.table_checks import is_pump_curve
 from ..core.problems import DataError, digest, refusal
 from ..core.report.charts import curve_chart, pattern_chart
 from ..tools.kit.checks import UnreadableError, read_number
+from .renaming import names_in_use, rename
 from .session import Session
-from .tables import names_in_use, read_table, store_tables
+from .tables import read_table, store_tables
 from .widgets import Button, Choice, Dialog, Switch, column, row, text_label, theme_icon
 
 _KINDS = {
@@ -43,6 +44,7 @@ class _Series:
     cells: list[list[str]]
     kind: str | None = "pump"
     descr: str | None = None
+    stored_as: str | None = None
 
 
 class _Cells(QTableWidget):
@@ -68,6 +70,8 @@ class SeriesEditor(Dialog):
         super().__init__(_("Patterns") if self._is_pattern else _("Curves"), parent)
         self._session, self._table, self._width = session, table, 1 if self._is_pattern else 2
         self._series: list[_Series] = []
+        self._exact: dict[str, float] = {}
+        """The stored numbers by how they are shown, so that those left alone do not change."""
         self._step_h = session.result.network.options.pattern_step_h if session.result else 1.0
         self.names, self.cells, self.plot, self.kind = QListWidget(), _Cells(), QLabel(), Choice()
         self.kind.offer((_(labels[0]), kind) for kind, labels in _KINDS.items())
@@ -117,9 +121,10 @@ class SeriesEditor(Dialog):
         for _order, rows in table.groupby("order"):
             values = np.column_stack([numbers(rows, field) for field in fields])
             cells = [[_written(value) for value in one] for one in values]
+            self._exact |= {_written(v): float(v) for v in values.ravel() if np.isfinite(v)}
             name, kind = texts(rows, "id")[0], texts(rows, "kind")[0]
             descr = next(filter(None, texts(rows, "descr")), None)
-            self._append(name, _Series(cells, kind or None, descr))
+            self._append(name, _Series(cells, kind or None, descr, name))
             if self._is_pattern and name == self._session.get("pattern"):
                 self._usual = self._series[-1]
 
@@ -234,7 +239,7 @@ class SeriesEditor(Dialog):
         for at, one in enumerate(cells, 1):
             try:
                 if any(one) or self._is_pattern:
-                    rows.append([read_number(text) for text in one])
+                    rows.append([self._exact.get(text) or read_number(text) for text in one])
             except UnreadableError as error:
                 place = _("{name}, row {row}").format(name=name, row=at)
                 raise refusal("table", str(error), layer=place) from None
@@ -270,13 +275,19 @@ class SeriesEditor(Dialog):
             picture.loadFromData(curve_chart(values, self._labels(series), is_pump=is_pump))
         self.plot.setPixmap(picture)
 
+    def _new_names(self) -> dict[str, str]:
+        pairs = zip(self._series, self._all_names(), strict=True)
+        return {
+            one.stored_as: name for one, name in pairs if one.stored_as and one.stored_as != name
+        }
+
     def _table_of_all(self) -> pd.DataFrame:
         names, rows = self._all_names(), []
-        gone = set(read_table(self._session, self._table)["id"]) - set(names)
-        if self._is_pattern:
-            gone -= {self._session.get("pattern")}
+        gone = set(read_table(self._session, self._table)["id"]) - {*names, *self._new_names()}
         for name in sorted(gone & names_in_use(self._session, self._table)):
-            raise refusal("table", _("It is in use."), _("Keep it under that name."), name)
+            raise refusal(
+                "table", _("It is in use."), _("Keep it, or give its features another."), name
+            )
         for name, series in zip(names, self._series, strict=True):
             if not name or names.count(name) > 1:
                 raise refusal("table", _("Each needs a name of its own."), layer=name)
@@ -294,15 +305,18 @@ class SeriesEditor(Dialog):
 
     def accept(self) -> None:
         self.cells.setCurrentItem(None)  # which takes in the cell that is being typed
-        names, usual = self._all_names(), self._session.get("pattern")
+        names = self._all_names()
         try:
             table, known = self._table_of_all(), set(read_table(self._session, self._table)["id"])
             chosen = next(
                 (n for n, s in zip(names, self._series, strict=True) if s is self._usual), None
             )
+            renamed = self._new_names()
+            others = rename(self._session, self._table, renamed) if renamed else {}
+            usual = self._session.get("pattern")
             if self._is_pattern and chosen != usual and (chosen or usual in known):
                 self._session.update({"pattern": chosen})
-            store_tables(self._session, {self._table: table})
+            store_tables(self._session, {self._table: table, **others})
         except DataError as error:
             self.fault.setText(" ".join(digest(error.problems)))
             return
@@ -312,4 +326,4 @@ class SeriesEditor(Dialog):
 
 
 def _written(value: float) -> str:
-    return "" if np.isnan(value) else format_number(float(value), ".12g")
+    return "" if np.isnan(value) else format_number(float(value), ".9g")

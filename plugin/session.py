@@ -17,7 +17,6 @@ from ..core.live_edits import Edit
 from ..core.network.study import DEMAND
 from ..core.problems import DataError, digest
 from ..core.result import Result
-from ..layers.finding import find_ground, find_layers, find_prices
 from ..layers.signals import Connections
 from ..layers.sources import RasterSource, file_of, source_of
 from ..layers.unsaved import READ_UNSAVED, table_layers, unsaved_tables
@@ -29,6 +28,7 @@ from .records import Records
 from .relocation import take_along
 from .runner import Outcome, Runner
 from .settings import OF_READING, ROLES, Settings
+from .shelf import other_study, shelve
 from .view import THEME_KEYS, View
 from .watcher import Watcher
 
@@ -143,19 +143,28 @@ class Session(QObject):
     def start_afresh(self, changes: dict[str, Any], study: Path | None = None) -> None:
         """Begin another study, with these settings alone; in this file, or else in a new one."""
         self.runner.changed()
-        self.settings.own = {
-            key: self.settings.own[key] for key in ("live",) if key in self.settings.own
-        }
+        self.records.disown()
+        shelve(self.project, self.settings, changes)
         self.settings.start(study)
         self.edits.forget()
         self.view.show(Outcome())
         self.view.show(None)
-        self.settings.own |= dict.fromkeys(ROLES, "")
-        self.update(changes)
+        self._update(changes)
         self._watch()
+
+    def _take_up(self, own: dict[str, Any], study: Path | None) -> None:
+        self.start_afresh({role: own[role] for role in KINDS if own.get(role)}, study)
+        self.settings.own |= own
+        self.study_changed()
+        self._remark(_("That is another network, with a study of its own."))
 
     def update(self, changes: dict[str, Any]) -> None:
         """Change settings, in the scenario if one is shown."""
+        with self.telling():
+            other = other_study(self.project, self.settings, changes)
+            self._take_up(*other) if other else self._update(changes)
+
+    def _update(self, changes: dict[str, Any]) -> None:
         before, keys = self.settings.scenarios, changes.keys() - _OF_NO_RUN
         with self.telling():
             self.settings.put(changes)
@@ -163,6 +172,8 @@ class Session(QObject):
         if keys & {*ROLES, "scenario"}:
             self._watch()
         self.settings_changed.emit()
+        if keys & {*THEME_KEYS, "scenario"}:
+            self.records.uncover(self.results.all())
         if keys <= THEME_KEYS.keys():
             for key in keys:
                 self.view.restyle(key)
@@ -209,7 +220,7 @@ class Session(QObject):
             self.view.mark(is_stale=self.outcome is not None)
             self.run()
         else:
-            self.records.judge(Outcome())
+            self._judge(Outcome())
             self.state_changed.emit()
 
     def tables_file(self) -> Path:
@@ -248,10 +259,14 @@ class Session(QObject):
         self.edits.origins = outcome.log.layers or self.edits.origins
         with self.telling():
             self.view.show(outcome)
-            self.records.judge(outcome)
+            self._judge(outcome)
             if outcome.result:
                 self._take_in(outcome.result, outcome)
         self.state_changed.emit()
+
+    def _judge(self, outcome: Outcome | None) -> None:
+        self.records.judge(outcome)
+        self.view.doubt_demand(is_doubted=self.records.is_demand_stale)
 
     def _take_in(self, result: Result, outcome: Outcome) -> None:
         """Let the fields that are not set show what the run went by, and keep the answers."""
@@ -274,7 +289,7 @@ class Session(QObject):
             self.unsettled |= steps
             with self.telling():
                 self.records.doubt_all()
-                self.records.judge(None)
+                self._judge(None)
         if self.outcome is not None and not self.is_stale:
             self.view.mark(is_stale=True)
         if self.get("live") and self.layer("pipes"):
@@ -299,20 +314,7 @@ class Session(QObject):
         self.edited.emit()
 
     def _layers_changed(self, *_arguments: object) -> None:
-        own, chosen = self.settings.own, {role: self.layer(role) for role in ROLES}
-        open_roles = [role for role in ROLES if not chosen[role] and own.get(role) != ""]
-        if self.result is None and not self.runner.is_busy:
-            found = find_layers(self.project, open_roles, filter(None, chosen.values()))
-            own |= {role: layer.id() for role, layer in found.items()}
-        may_find = self.result is None and not self.settings.raster and own.get("raster") != ""
-        if may_find and (ground := find_ground(self.project)):
-            own["raster"] = ground.id()
-        if (
-            own.get("prices") != ""
-            and not self.layer("prices")
-            and (prices := find_prices(self.project))
-        ):
-            own["prices"] = prices.id()
+        self.settings.find(of_network=self.result is None and not self.runner.is_busy)
         if self._watcher.layers != self._wanted():
             self.settings.read()
             self._watch()

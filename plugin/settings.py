@@ -16,6 +16,7 @@ from ..core.network import scenarios as tree
 from ..core.network.scenarios import Change, Scenarios
 from ..core.network.study import DEMAND, NO_SCENARIOS, SETTINGS, LayerLink, Study, Value
 from ..core.problems import DataError, Log
+from ..layers.finding import find_ground, find_layers, find_prices
 from ..layers.given import QgisLayer
 from ..layers.sources import TABLES_PROPERTY, file_of, source_of
 from ..tools.kit.checks import meanings_in
@@ -138,6 +139,20 @@ class Settings:
                 (one for one in vectors if link and link.source and link_of(one) == link), None
             )
         return found if isinstance(found, QgsVectorLayer) and found.isValid() else None
+
+    def find(self, *, of_network: bool) -> None:
+        """Choose the layers whose role is evident, where the user has chosen nothing."""
+        own, chosen = self.own, {role: self.layer(role) for role in ROLES}
+        if of_network:
+            open_roles = [role for role in ROLES if not chosen[role] and own.get(role) != ""]
+            found = find_layers(self._project, open_roles, filter(None, chosen.values()))
+            own |= {role: layer.id() for role, layer in found.items()}
+        for role, is_open, find in (
+            ("raster", of_network and not self.raster, find_ground),
+            ("prices", not self.layer("prices"), find_prices),
+        ):
+            if is_open and own.get(role) != "" and (layer := find(self._project)):
+                own[role] = layer.id()
 
     @property
     def raster(self) -> QgsRasterLayer | None:

@@ -61,7 +61,7 @@ def state_of(session: Session, step: str) -> State:
     if step == "data":
         return "stale" if "data" in unsettled else "done"
     if step == "analysis":
-        return "stale" if session.is_stale else "done"
+        return "stale" if session.view.staleness else "done"
     if forecast == "stale" or unsettled & {"data", "demand"}:
         return "stale"
     return "done" if drawing_nodes(result.network).any() else "to do"

@@ -1,17 +1,14 @@
 """The study that the panel keeps: its file, and what it and the network's own file hold."""
 
-import sqlite3
 from collections.abc import Callable, Mapping
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import QgsProject
 
 from ..core.i18n import _
-from ..core.io.formats import stored
 from ..core.io.formats.study_file import is_there, study_in, update_study
-from ..core.io.staging import staged
 from ..core.network.study import Study, Value, overlaid
 from ..core.problems import DataError, Log
 from ..layers.home import beside
@@ -25,19 +22,6 @@ def with_settings(study: Study, settings: Mapping[str, Value | None]) -> Study:
         settings = {**settings, "given_factor": settings["peak_factor"]}
         told |= {"given_factor": told["peak_factor"]} if "peak_factor" in told else {}
     return overlaid(without(study, settings.keys() - told.keys()), Study(told))
-
-
-def copy_file(old: Path, new: Path) -> None:
-    """Copy a GeoPackage that may be open, so that its study still finds its layers."""
-    study = study_in(old, Log())
-    with (
-        staged(new) as draft,
-        stored.opened(old) as source,
-        closing(sqlite3.connect(draft)) as copy,
-    ):
-        source.backup(copy)
-        copy.execute("PRAGMA journal_mode = DELETE")
-    update_study(new, lambda _earlier: study, Log())
 
 
 class StudyStore:

@@ -11,7 +11,6 @@ from ..core.io.assemble.reader import read_tables
 from ..core.io.formats.study_file import has_options, update_tables
 from ..core.network import schema
 from ..core.network.activity import whole_layer
-from ..core.network.mentions import REFERENCES
 from ..core.problems import DataError, Log
 from ..layers.given import for_tools
 from ..layers.unsaved import table_layers, unsaved_tables
@@ -53,18 +52,3 @@ def kinds_in(session: Session, name: str) -> dict[str, str]:
             features = fields.layer.getFeatures()
             found |= {id_: fields.kind_of(one) for one in features if (id_ := fields.id_of(one))}
     return found
-
-
-def names_in_use(session: Session, table: str) -> set[str]:
-    """The "patterns" or the "curves" that features or settings name."""
-    used = {session.get("pattern")} if table == "patterns" else set()
-    used |= {change.value for change in session.settings.changes()}
-    for fields in map(session.edits.fields_of, session.edits.layers):
-        for frame, field, _only in REFERENCES[table]:
-            at = (
-                fields.layer.fields().indexOf(fields.column(field) or "")
-                if frame == fields.name
-                else -1
-            )
-            used |= set(map(str, fields.layer.uniqueValues(at))) if at >= 0 else set()
-    return used | (set(read_table(session, "demands")["pattern"]) if table == "patterns" else set())

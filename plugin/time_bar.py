@@ -34,6 +34,7 @@ class TimeBar(QWidget):
         self._connections.add(self._timer.timeout, self._show_step)
         self._connections.add(self.slider.valueChanged, self._moved)
         self._connections.add(canvas.temporalRangeChanged, self._follow_controller)
+        self._connections.add(canvas.layersChanged, self.refresh)
 
     def shut_down(self) -> None:
         """Let go of the map."""
@@ -53,9 +54,11 @@ class TimeBar(QWidget):
         self.label.setText(view.moment)
         scenario = result.network.study.scenario if result else ""
         parts = [scenario and _("Scenario {name}").format(name=scenario), view.moment]
-        if view.is_stale and result:
+        if view.staleness and result:
             parts.append(_("OUT OF DATE"))
-        colour = "#ffe2b3" if view.is_stale else "#ffffff"
+        if above := self._session.records.covering(view.layers.all()):
+            parts = [above[0].name()]
+        colour = "#ffe2b3" if view.staleness else "#ffffff"
         self.caption.setStyleSheet(
             f"background: {colour}; color: #22303c; border: 1px solid #9aa0a6; padding: 3px 6px"
         )
@@ -79,6 +82,7 @@ class TimeBar(QWidget):
     def _show_step(self) -> None:
         step = None if self.slider.value() < 0 else self.slider.value()
         with self._session.telling():
+            self._session.records.uncover(self._view.layers.all())
             self._view.show_step(step)
         if self._controllers_step() not in (None, step):
             span = () if step is None else (self._time(step), self._time(step + 1))

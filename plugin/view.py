@@ -51,7 +51,7 @@ class View:
         self.layers = ResultLayers(project)
         self.outcome: Outcome | None = None
         self.step: int | None = None
-        self.is_stale = False
+        self.is_stale = self._is_demand_doubted = False
         self._over_time: Network | None = None
 
     @property
@@ -75,7 +75,11 @@ class View:
         day, hour, minute = clock_of(self.result, self.step)
         is_long = clock_of(self.result, self.steps - 2)[0] > 1 or day > 1
         text = _("Day {day}, {hour}:{minute:02d}") if is_long else _("At {hour}:{minute:02d}")
-        return text.format(day=day, hour=hour, minute=minute)
+        text = text.format(day=day, hour=hour, minute=minute)
+        if not self.result.network.options.clock_start_h:
+            return text
+        hours = round(solved(self.result).times_s[self.step] / 3600, 2)
+        return _("{time}, {hours:g} h from the start").format(time=text, hours=hours)
 
     def _shown(self, result: Result) -> Result:
         if self.step is None:
@@ -158,12 +162,28 @@ class View:
         if self.moment:
             text = _("Map: {moment}. The figures below are those of the whole run.")
             lines.insert(0, text.format(moment=self.moment))
+        return [self.staleness, *lines] if self.staleness else lines
+
+    @property
+    def staleness(self) -> str:
+        """Why the result is out of date; empty if it is not."""
         if self.is_stale:
-            lines.insert(0, _("OUT OF DATE: the layers or settings have changed. Press Run."))
-        return lines
+            return _("OUT OF DATE: the layers or settings have changed. Press Run.")
+        text = _(
+            "OUT OF DATE: the demand comes from a forecast whose inputs have changed. Run “Water "
+            "demand” again."
+        )
+        return text if self._is_demand_doubted and self.result else ""
+
+    def doubt_demand(self, *, is_doubted: bool) -> None:
+        """Say whether the forecast that gave the demand is out of date."""
+        if is_doubted != self._is_demand_doubted:
+            self._is_demand_doubted = is_doubted
+            self.mark(is_stale=self.is_stale)
+        label_once(self._project)
 
     def _caption(self) -> None:
-        ending = _("{title} (out of date)").format(title="") if self.is_stale else ""
+        ending = _("{title} (out of date)").format(title="") if self.staleness else ""
         self.layers.name(ending, "" if self.step is None else f" · {self.moment}")
         if self._project.layoutManager().printLayouts() and (self.outcome or self.is_stale):
             show_captions(self._project, self.caption())
@@ -177,5 +197,6 @@ class View:
             if layer is not None and is_written_back(layer) and (outcome or is_stale):
                 result = None if is_stale else self.result
                 holds = outcome and result and holds_results(result, outcome.log, role, layer)
-                mark_stale(layer, is_stale=not holds)
+                label = _("OUT OF DATE: run, and write back again")
+                mark_stale(layer, "" if holds and not self._is_demand_doubted else label)
         label_once(self._project)

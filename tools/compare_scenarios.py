@@ -60,7 +60,10 @@ def _case(run: Run, name: str) -> Case:
     except DataError as error:
         for problem in error.problems:
             log.add(problem)
-    return Case(name=name or _("Base network"), log=log, inputs=inputs)
+    base = _("Base network")
+    while base in run.scenarios:
+        base = f"({base})"
+    return Case(name=name or base, log=log, inputs=inputs)
 
 
 def _steps(run: Run) -> Results:

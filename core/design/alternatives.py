@@ -104,7 +104,8 @@ def _figures(result: Solution) -> dict[str, float]:
         figures[f"pipes_{verdict}"] = is_one_of(links, "verdict", verdict).sum()
     if options.duration_h > 0 and is_kind(links, "pump").any():
         figures["energy_kwh"] = run.energy_kwh.sum()
-        figures["energy_cost"] = run.cost.sum() + run.peak_kw * options.demand_charge
+        if cost := run.cost.sum() + run.peak_kw * options.demand_charge:  # 0 without a price
+            figures["energy_cost"] = cost
     return figures
 
 

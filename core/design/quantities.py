@@ -97,7 +97,7 @@ def _items(
     specs = (
         schema.Field("item", "", type="text", always=True),
         schema.Field("count", "", sign="not negative", always=True),
-        schema.Field("price", "", sign="not negative", always=True),
+        schema.Field("price", "", sign="not negative"),
     )
     rows = read_fields(open_sheet(source, "items", options, log), specs)
     return [

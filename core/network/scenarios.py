@@ -112,6 +112,24 @@ def with_twin(scenarios: Scenarios, link: str, twin: str, share: float) -> Scena
     return scenarios
 
 
+def without_feature(scenarios: Scenarios, layer: str, name: str) -> Scenarios:
+    """The scenarios, with no change to one feature."""
+    return {
+        other: replace(one, changes=tuple(c for c in one.changes if c.key[:2] != (layer, name)))
+        for other, one in scenarios.items()
+    }
+
+
+def without_twin(scenarios: Scenarios, link: str, twin: str) -> Scenarios:
+    """The scenarios, with a part that was cut from a pipe joined to it again."""
+    keys = [("links", one, "length_m") for one in (link, twin)]
+    for name, scenario in dict(scenarios).items():
+        lengths = [as_number(one.value) for one in scenario.changes if one.key in keys]
+        if len(lengths) == len(keys) and sum(lengths) > 0:
+            scenarios = with_changes(scenarios, name, [Change(*keys[0], f"{sum(lengths):.2f}")])
+    return without_feature(scenarios, "links", twin)
+
+
 def renamed(scenarios: Scenarios, old: str, new: str) -> Scenarios:
     """The scenarios, with one under another name."""
     return {

@@ -85,6 +85,8 @@ def _check_mentions(network: Network, report: _Reporter, log: Log) -> None:
             unknown = names != ""
             unknown[unknown] = positions(known, names[unknown]) < 0
             cure = with_flag(_("Correct it, or give the file of patterns and curves."), "--tables")
+            if frame in ("controls", "rules"):
+                cure = _("Correct or delete that control or rule.")
             report(frame, unknown, field, text, cure)
     for option, target in OPTION_REFERENCES.items():
         name = getattr(network.options, option)

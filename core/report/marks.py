@@ -51,6 +51,8 @@ _PARTS = {
     "base": N_("the base network or its settings"),
     "scenarios": N_("the scenarios"),
 }
+RESTS_ON = "rests_on"
+"""The part of a mark in which the panel lists the tools that fed it, once their results change."""
 COMPARISON = "compare_scenarios"
 """The tool whose note rests on the base network and on every scenario."""
 
@@ -183,7 +185,12 @@ def changes(
         now = file_digest(source, role)
         if now is not None and now != digest:
             found.append(split_source(source)[0].name)
-    return found
+    return found + earlier_steps(mark.get(RESTS_ON, []))
+
+
+def earlier_steps(tools: list[str]) -> list[str]:
+    """That part in words."""
+    return [_("the result of an earlier step")] if tools else []
 
 
 def criterion_mark(value: Any) -> str | float | None:

@@ -1,5 +1,6 @@
 """Draws result layers as a picture, from the same themes as the QGIS styles."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from textwrap import shorten
@@ -43,6 +44,8 @@ _MOST_ARROWS = 600
 """Seguia's choice: more would hide the pipes, and each is drawn by itself."""
 _LARGEST_KEY_MM = 5.0
 """Seguia's choice: the largest symbol that fits a legend's line."""
+_TITLE_LETTERS = 30
+"""Seguia's choice: what fits across the legend, in bold."""
 _NOTE_LINES, _NOTE_LETTERS = 4.5, 130
 """Seguia's choice: what fits under the map at full size."""
 _MAP_HEIGHT_IN = 7.0
@@ -91,7 +94,8 @@ def map_figure(
     axes.autoscale_view()
     if not any(is_schematic(layer.rows).any() for layer in drawn):
         _draw_scale(axes)
-    heights_in = [0.39 + 0.21 * len(handles) for _name, handles in legends]
+    legends = [(textwrap.fill(name, _TITLE_LETTERS), handles) for name, handles in legends]
+    heights_in = [0.39 + 0.21 * (len(handles) + name.count("\n")) for name, handles in legends]
     shrink = min(_MAP_HEIGHT_IN / sum(heights_in), 1)
     for (name, handles), height_in in zip(legends, heights_in, strict=True):
         legend = figure.legend(

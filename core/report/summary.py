@@ -119,6 +119,8 @@ def _figures(solution: Solution) -> list[str]:
     if run.energy_kwh.any():
         cost = run.cost.sum() + run.peak_kw * network.options.demand_charge
         text = _("Pumping: {energy:.1f} kWh, at most {power:.1f} kW, for a cost of {cost:.2f}.")
+        if not cost:
+            text = _("Pumping: {energy:.1f} kWh, at most {power:.1f} kW.")
         lines.append(text.format(energy=run.energy_kwh.sum(), power=run.peak_kw, cost=cost))
     return lines
 

@@ -132,9 +132,8 @@ def change_layer(network: Network, changes: Sequence[Change]) -> Layer | None:
         places = points_at(middles(rows.geometry.to_numpy()))
         frames.append(gpd.GeoDataFrame(columns, geometry=places, crs=rows.crs))
     rows = stacked(frames)
-    return (
-        Layer("changes", rows, themes.changes(), 4 * usual_length_m(network)) if len(rows) else None
-    )
+    theme = themes.changes(len(rows))
+    return Layer("changes", rows, theme, 4 * usual_length_m(network)) if len(rows) else None
 
 
 def change_in_words(change: Change, fields: Mapping[str, schema.Field]) -> str:

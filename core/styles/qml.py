@@ -267,7 +267,7 @@ def _priority(theme: Theme) -> int:
 
 def _number_text(value: str, decimals: int) -> str:
     """An expression that writes a number with the language's marks, whatever QGIS's locale."""
-    in_english = f"format_number({value}, {decimals}, 'en')"
+    in_english = f"format_number(round({value}, {decimals}) + 0, {decimals}, 'en')"  # never -0
     decimal, thousands = number_marks()
     if (decimal, thousands) == (".", ","):
         return in_english

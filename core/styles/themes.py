@@ -43,6 +43,8 @@ choice: the usual sizes can then be told apart."""
 SPARE = "press_m - press_need"
 """Stands in a test for the pressure that a junction has beyond its own minimum."""
 
+_MANY_CHANGES = 40
+"""Seguia's choice: more rings and labels than this would hide the results."""
 _FEW = 15
 """Seguia's choice: up to this many warnings can all be labelled, and still be read."""
 WARNED: Test = ("verdict", "=", "warning")
@@ -309,10 +311,13 @@ def assumptions() -> Theme:
     return Theme(_("Assumptions"), "Point", (ring,))
 
 
-def changes() -> Theme:
+def changes(count: int) -> Theme:
     """A ring around each feature that a scenario changes."""
-    ring = Band(_("Differs from the base network"), "#009e73", (), "ring", 7.0)
-    return Theme(_("Changes"), "Point", (ring,), (("", "change", None, ""),))
+    is_crowded = count > _MANY_CHANGES
+    ring = Band(
+        _("Differs from the base network"), "#009e73", (), "ring", 2.0 if is_crowded else 7.0
+    )
+    return Theme(_("Changes"), "Point", (ring,), () if is_crowded else (("", "change", None, ""),))
 
 
 def alarms(codes: Sequence[str]) -> Theme:

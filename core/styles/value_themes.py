@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..columns import Array
+from ..columns import Array, numbers
 from ..hydraulics.results import Limits
 from ..i18n import _
 from ..network import schema
@@ -88,6 +88,14 @@ def node_theme(name: str, network: Network, limits: Limits, *, at_a_time: bool =
     return pared(Theme(f"{title} ({unit})", "Point", tuple(bands), labels), network.nodes)
 
 
+def _size_name(rows: pd.DataFrame, size: float) -> str:
+    is_alike = (rows["diam_mm"] == size) & (rows["kind"] == "pipe")
+    nominal = np.unique(numbers(rows, "nominal_mm", 0)[is_alike])
+    if len(nominal) > 1 or not nominal[0]:
+        return _("Ø {size:.4g} mm").format(size=size)
+    return _("DN {size:g}, {inner:g} mm inside").format(size=nominal[0], inner=round(size, 1))
+
+
 def link_theme(name: str, network: Network, limits: Limits) -> Theme:
     """The links by one of `LINK_THEMES`."""
     rows, pipe, title = network.links, ("kind", "=", "pipe"), _(LINK_THEMES[name])
@@ -111,12 +119,7 @@ def link_theme(name: str, network: Network, limits: Limits) -> Theme:
         bands = graduated(rows, "diam_mm", _("mm"), "solid", pipe)
         if len(sizes) <= len(DISTINCT):
             bands = [
-                Band(
-                    _("Ø {size:.4g} mm").format(size=size),
-                    colour,
-                    (pipe, ("diam_mm", "=", size)),
-                    "solid",
-                )
+                Band(_size_name(rows, size), colour, (pipe, ("diam_mm", "=", size)), "solid")
                 for size, colour in zip(sizes, DISTINCT, strict=False)
             ]
     else:
@@ -138,6 +141,6 @@ def link_theme(name: str, network: Network, limits: Limits) -> Theme:
                 "solid",
             )
         )
-    return pared(
-        Theme(title, "LineString", (*bands, *themes.devices()), (("Ø", "diam_mm", 0, ""),)), rows
-    )
+    is_ordered = not np.isnan(numbers(rows, "nominal_mm")[rows["kind"] == "pipe"]).any()
+    label = ("DN ", "nominal_mm", 0, "") if is_ordered and len(rows) else ("Ø", "diam_mm", 0, "")
+    return pared(Theme(title, "LineString", (*bands, *themes.devices()), (label,)), rows)

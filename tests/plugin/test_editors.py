@@ -84,7 +84,7 @@ def test_a_curve_that_rises_or_that_a_pump_needs_is_not_given_up(pumped):
     editor.paste()
     editor.accept()
     assert "must fall" in editor.fault.text()
-    editor.names.item(0).setText("other")
+    editor._remove()
     editor.accept()
     assert "c: It is in use" in editor.fault.text()
     editor.reject()

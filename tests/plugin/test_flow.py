@@ -15,9 +15,10 @@ from seguia.plugin.steps import STEPS, tools_of
 from seguia.plugin.widgets import Button, Switch
 from seguia.tools.kit.registry import TOOLS
 
-from support import PUBLIC, needs_public
+from support import PUBLIC, SAMPLE, needs_public
 from support.engine import INPUTS
 from support.in_qgis import column, layers_in, run
+from support.study_town import settings_in
 from support.utility import BRANCHED_M, layers, pipes
 
 pytestmark = pytest.mark.slow
@@ -105,6 +106,37 @@ def test_an_imported_network_starts_a_study_of_its_own(town, tmp_path, is_from_p
         dict(zip(found["id"], found["press_m"], strict=True))
     )
     assert town.dock.session.settings.store.path == tmp_path / "new.gpkg"
+
+
+def test_each_network_of_a_project_keeps_its_own_study(town, tmp_path):
+    session, layers = town.dock.session, [town.layer("pipes")]
+    town.dock.widget_of("min_pressure_m").setValue(11)
+    for name, limit in (("a", 12), ("b", 13)):
+        given = {
+            "INPUT": str(INPUTS / "tank_control.inp"),
+            "OUTPUT": str(tmp_path / f"{name}.gpkg"),
+        }
+        town.use("import_inp", **given)
+        town.dock.widget_of("min_pressure_m").setValue(limit)
+        layers.append(town.layer("pipes"))
+    assert layers[1].name() == "tank_control — Links"
+    for at in (1, 0, 2, 0):
+        session.update({"pipes": layers[at].id()})
+        town.settle()
+        assert (town.layer("pipes"), session.result.limits.min_pressure_m) == (layers[at], 11 + at)
+    assert "Total demand: 22.79 L/s" in town.dock.summary.text()
+    assert [settings_in(tmp_path / f"{n}.gpkg")["min_pressure_m"] for n in "ab"] == ["12", "13"]
+
+
+def test_the_bill_runs_on_what_is_filled_in_and_tells_of_the_tank_that_has_no_price(town, tmp_path):
+    town.project.addMapLayer(QgsVectorLayer(str(SAMPLE / "prices.csv"), "prices"))
+    town.select("pipes")
+    town.type("pipe", "diam_mm", "141")
+    alone = town.use("bill_of_quantities")["COST"]
+    town.use("size_tank", DAILY_VOLUME=900, TANK="R-1")
+    assert town.use("bill_of_quantities")["COST"] == alone
+    note = town.dock.session.records.write_note("bill_of_quantities").read_text("utf-8")
+    assert "Tank cell of" in note.partition("are not in the total: ")[2].partition("<")[0]
 
 
 def test_a_dialog_proposes_a_file_beside_the_project_for_a_network(desk, tmp_path):

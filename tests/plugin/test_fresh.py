@@ -1,6 +1,7 @@
 """Nothing is lost, and whatever shows a result is current or says that it is not."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -10,12 +11,13 @@ from pytest import approx
 from qgis.core import QgsLayoutItemLabel, QgsRasterLayer, QgsVectorLayer
 
 import seguia
+from seguia.core.i18n import set_language
 from seguia.layers.results import ROLE_PROPERTY
 from seguia.plugin.steps import STEPS, state_of
 
 from support import ROOT, points, run_epanet
 from support.in_qgis import column, run
-from support.study_town import settings_in
+from support.study_town import settings_in, stale
 from support.utility import layers
 
 pytestmark = pytest.mark.slow
@@ -258,3 +260,59 @@ def test_a_layer_that_is_left_out_is_pointed_out_and_taken_in_a_click(desk, load
     desk.press_in_list("Use it as “Pumps”")
     assert column(desk.result("nodes"), "press_m")["C"] > before + 5
     assert "left out" not in desk.dock.findings.topLevelItem(0).text(0)
+
+
+def test_a_project_that_is_saved_in_french_opens_with_its_results(own_layers, desk, tmp_path):
+    set_language("fr")
+    desk.click("run")
+    names, before = sorted(desk.project.mapLayers()), column(desk.result("nodes"), "press_m")
+    desk.project.write(str(tmp_path / "ville.qgs"))
+    assert not re.search(
+        r'<Option name="seguia/(title|name)"/>', (tmp_path / "ville.qgs").read_text()
+    )
+    assert desk.project.read(str(tmp_path / "ville.qgs"))
+    desk.settle()
+    assert (sorted(desk.project.mapLayers()), desk.result("nodes").name()) == (
+        names,
+        "Pression (mce)",
+    )
+    assert column(desk.result("nodes"), "press_m") == before
+
+
+def test_the_first_save_and_save_as_take_the_tools_layers_along(own_layers, desk, tmp_path):
+    desk.click("run")
+    desk.use("water_needs", YEAR=2014, HORIZONS="2043", GROWTH="2")
+    desk.use("review_design")
+    before = desk.dock.summary.text()
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        folder.mkdir()
+        desk.project.write(str(folder / "town.qgz"))
+        assert list((tmp_path / "Documents").rglob("*.*")) == []
+        shutil.rmtree(
+            tmp_path / "first" if folder.name == "second" else tmp_path / "Documents" / "Seguia"
+        )
+        assert desk.project.read(str(folder / "town.qgz"))
+        desk.settle()
+        assert all(one.isValid() for one in desk.project.mapLayers().values())
+        assert Path(desk.layer("zones").source()).parent == folder / "town_study_results"
+        assert (desk.dock.summary.text(), states(desk)[:4]) == (before, ["done"] * 4)
+
+
+def test_what_rests_on_a_stale_step_is_stale_in_the_panel_and_in_the_report(
+    own_layers, desk, tmp_path
+):
+    desk.click("run")
+    needs = desk.use("water_needs", YEAR=2014, HORIZONS="2014", LOSSES=0)
+    assert needs["MEAN_DAY"] == approx(6320 * 0.150, abs=0.1)  # what the panel shows
+    desk.use("size_gravity_main", LENGTH=900, STATIC_HEAD=20)
+    desk.use("review_design")
+    desk.dock.widget_of("allowance_lpd").setValue(200)
+    desk.click("run")
+    assert states(desk)[1:4] == ["stale"] * 3
+    assert desk.dock.summary.text().startswith("OUT OF DATE: the demand comes from a forecast")
+    assert desk.result("nodes").name().endswith("(out of date)")
+    desk.use("water_needs")
+    assert states(desk)[1:4] == ["done", "done", "stale"]
+    assert stale(desk.use("report")["OUTPUT"]) == ["Size a gravity main"]
+    desk.use("size_gravity_main")
+    assert stale(desk.use("report")["OUTPUT"]) == []

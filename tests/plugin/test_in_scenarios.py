@@ -5,6 +5,7 @@ from pytest import approx
 from qgis.core import QgsGeometry
 
 from seguia.plugin.scenario_bar import NameDialog
+from seguia.plugin.series_editor import SeriesEditor
 
 from support import hazen_williams_m
 from support.in_qgis import column
@@ -138,10 +139,110 @@ def test_a_valve_that_is_put_in_a_scenario_is_planned_and_the_cut_pipe_keeps_its
     pumped.click("valve")
     pumped.click_map(600, 0)
     pumped.type("valve", "setting", "12")
-    pumped.dock.session.update({"assume": True})
     pumped.click("run")
     rest_m = hazen_williams_m(5, 500 - 0.005 * 1000, 80, 130)
     assert column(pumped.result("nodes"), "press_m")["B"] == approx(12 - rest_m, abs=0.02)
     switch(pumped, "")
     assert column(pumped.result("nodes"), "press_m")["B"] == approx(before, abs=0.01)
     assert column(pumped.result("links"), "verdict")["V1"] == "inactive"
+
+
+def test_the_later_of_two_changes_to_one_value_wins_whichever_way_it_was_made(street):
+    name_it(street, "new", "s")
+    type_in_table(street.layer("nodes"), 2, "Q_m3h", 18.0)
+    street.select("nodes", "A")
+    for flow in (2, 3):
+        street.type("junction", "demand_ls", str(flow))
+        assert loss(street) == expected(flow, 100)
+        type_in_table(street.layer("nodes"), 2, "Q_m3h", 18.0 * flow)
+        street.settle()
+        assert loss(street) == expected(5 * flow, 100)
+        street.select("nodes", "A")
+        assert street.dock.edit.forms["junction"].widgets["demand_ls"].text() == str(5 * flow)
+
+
+def test_qgis_s_undo_takes_back_the_scenarios_change_and_never_the_bases(street):
+    street.select("pipes")
+    street.type("pipe", "diam_mm", "120")
+    name_it(street, "new", "s")
+    street.type("pipe", "diam_mm", "150")
+    for _press in range(2):
+        street.layer("pipes").undoStack().undo()
+        street.settle()
+        assert (stored(street), loss(street)) == ([], expected(10, 120))
+    assert "one of the base network" in street.window.bar.currentItem().text()
+    assert street.dock.session.settings.scenario == "s"
+
+
+def test_no_scenario_takes_the_name_or_the_column_of_the_base_network(street):
+    assert name_it(street, "new", "base Network").fault.text()
+    name_it(street, "new", "s")
+    street.dock.widget_of("peak_factor").setValue(1.5)
+    path = street.dock.session.settings.store.path
+    sql(path, "UPDATE scenarios SET name = 'Base network'")
+    sql(path, "UPDATE changes SET scenario = 'Base network'")
+    street.click("run")
+    assert street.use("compare_scenarios")["COMPARED"] == 2
+
+
+def test_a_comparison_is_named_on_the_map_fades_when_stale_and_gives_way_to_a_run(street):
+    name_it(street, "new", "s")
+    street.dock.widget_of("peak_factor").setValue(1.5)
+    street.use("compare_scenarios")
+    switch(street, "")
+    street.use("compare_scenarios")
+    (layer,) = (one for one in street.project.mapLayers().values() if "(m), change" in one.name())
+    caption, node = (
+        street.dock.results.time.caption,
+        street.project.layerTreeRoot().findLayer(layer),
+    )
+    assert (caption.text(), layer.opacity()) == (layer.name(), 1)
+    type_in_table(street.layer("pipes"), 1, "diam", 150)
+    street.settle()
+    assert (caption.text().endswith("(out of date)"), layer.opacity() < 0.5) == (True, True)
+    street.click("run")
+    assert (node.isVisible(), street.result("nodes").labelsEnabled()) == (False, True)
+
+
+@pytest.mark.parametrize("way", ["undo", "rollback"])
+def test_a_cut_that_is_taken_back_gives_the_scenarios_their_whole_pipe_again(pumped, way):
+    name_it(pumped, "new", "long")
+    pumped.select("pipes", "A-B")
+    pumped.type("pipe", "length_m", "2000")
+    switch(pumped, "")
+    pumped.click("junction")
+    pumped.click_map(350, 0)
+    parts = sorted(float(row[3]) for row in stored(pumped))
+    assert parts == [500, 1500]
+    pipes = pumped.layer("pipes")
+    pipes.rollBack() if way == "rollback" else pipes.undoStack().undo()
+    pumped.settle()
+    assert stored(pumped) == [("long", "A-B", "length_m", "2000.00")]
+    if way == "undo":
+        pipes.undoStack().redo()
+        pumped.settle()
+        assert sorted(float(row[3]) for row in stored(pumped)) == parts
+
+
+def test_a_renamed_pattern_or_curve_is_followed_by_features_and_scenarios(pumped):
+    editor = SeriesEditor(pumped.dock.session, "patterns", pumped.dock)
+    editor.start_for("pattern")
+    editor.accept()
+    name_it(pumped, "new", "s")
+    pumped.dock.session.edits.set_values({pumped.layer("nodes"): [3]}, {"pattern": "pattern"})
+    pumped.click("run")
+    before = column(pumped.result("nodes"), "press_m")
+    for table, name in (("patterns", "school"), ("curves", "booster")):
+        editor = SeriesEditor(pumped.dock.session, table, pumped.dock)
+        editor.names.item(0).setText(name)
+        editor.accept()
+        pumped.settle()
+        assert editor.fault.text() == ""
+    assert stored(pumped) == [("s", "B", "pattern", "school")]
+    assert "booster" in column(pumped.layer("pipes"), "curve").values()
+    assert column(pumped.result("nodes"), "press_m") == approx(before)
+    switch(pumped, "")
+    editor = SeriesEditor(pumped.dock.session, "patterns", pumped.dock)
+    editor._remove()
+    editor.accept()
+    assert "It is in use" in editor.fault.text()

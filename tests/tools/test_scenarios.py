@@ -260,6 +260,9 @@ def test_the_comparison_counts_energy_by_the_hydraulic_power():
     energies = [9.81 * 0.01 * 30 / efficiency * 10 for efficiency in (0.75, 0.5)]
     assert list(table.loc["Energy (kWh)"]) == approx(energies, abs=0.15)
     assert list(table.loc["Energy cost"]) == approx([0.2 * one for one in energies], abs=0.03)
+    sql("town.gpkg", "UPDATE options SET value = '0' WHERE name = 'price_kwh'")
+    tools.compare_scenarios("town.gpkg", output_note="n.html")
+    assert "Energy cost" not in list(table_in("n.html", "Scenarios compared")["Scenario"])
 
 
 def test_a_comparison_goes_out_of_date_with_a_scenario_and_not_by_choosing_one():

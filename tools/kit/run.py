@@ -185,6 +185,9 @@ class Run(StudyJob):
             for one in used
             if one.key not in unused
         }
+        if "ALLOWANCE" in self.tool.named and not self.tool.reads_network:
+            used_lpd = marks.criterion_mark(self._values["allowance_lpd"])
+            marked["allowance_lpd"] = [used_lpd, used_lpd]
         solved, network = designed or self.last_prepared, {}
         if described := solved or self.last_read:
             network = marks.network_mark(described, with_demand=solved is not None)

@@ -164,12 +164,24 @@ def add_table(
     )
 
 
+def _in_order(ids: dict[Any, int], keys: list[Any]) -> dict[Any, int]:
+    """The ids that a scenario's changes can keep. Their order counts: the later one wins."""
+    kept, last = {}, dict[str, float]()
+    for key in keys:
+        if ids.get(key, 0) > last.get(key[0], 0):
+            kept[key] = ids[key]
+        last[key[0]] = kept.get(key, float("inf"))
+    return kept
+
+
 def _put_rows(database: sqlite3.Connection, table: str, rows: list[tuple[Any, ...]]) -> None:
     """Make a study's table hold these rows. Each keeps its id, as QGIS may be editing it."""
     names, keys = list(study_tables.COLUMNS[table]), study_tables.KEYS[table]
     listed, marks = ", ".join(names), ", ".join("?" * len(names))
     present = database.execute(f"SELECT rowid, {', '.join(names[:keys])} FROM {table}").fetchall()  # noqa: S608 # nosec B608
     ids = {tuple(key): row for row, *key in present}
+    if table == "changes":
+        ids = _in_order(ids, [row[:keys] for row in rows])
     kept = {ids.get(row[:keys]) for row in rows}
     gone = [(row,) for row, *_key in present if row not in kept]
     database.executemany(f"DELETE FROM {table} WHERE rowid = ?", gone)  # noqa: S608 # nosec B608

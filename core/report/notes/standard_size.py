@@ -11,7 +11,7 @@ def size_lines(size: StandardSize) -> list[str]:
     if size.diam_mm is None:
         return []
     name = f"{size.material} DN {written(size.nominal_mm)}".strip()
-    if size.pn:
+    if size.pn and f"PN{written(size.pn)}" not in name.split():
         name += f" PN{written(size.pn)}"
     text = _(
         "For {wanted:g} m/s at most, the next standard size is {name}. Water runs at {speed:.2f} "
