@@ -10,7 +10,7 @@ from qgis.core import QgsFeature, QgsVectorLayer
 from ..core.i18n import _
 from ..core.io.recognise import units
 from ..core.io.recognise.values import fold
-from ..core.io.recognise.vocabulary import choices, quantity_of
+from ..core.io.recognise.vocabulary import choices, material_in, quantity_of
 from ..core.network import schema
 from ..core.problems import DataError, Origin, Problem
 from ..core.questions import as_number
@@ -172,4 +172,9 @@ class LayerFields:
             target = self.layer.fields().at(at)
             value = cell if cell is None or target.isNumeric() else as_text(cell)
             for key in keys:
-                self.layer.changeAttributeValue(key, at, value)
+                is_word = field == "material" and cell and not self.is_own
+                if (
+                    not is_word
+                    or material_in(as_text(from_qt(self.layer.getFeature(key)[at]))) != cell
+                ):
+                    self.layer.changeAttributeValue(key, at, value)

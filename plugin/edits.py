@@ -19,7 +19,7 @@ from ..layers.fields import LINK_ROLES, NODE_ROLES, LayerFields, as_text
 from ..layers.placing import level_cuts
 from ..layers.signals import Connections
 from ..layers.undo import LinkedUndo
-from .new_features import NewFeatures, Step
+from .new_features import NewFeatures
 from .scenario_edits import ScenarioEdits
 from .settings import Settings
 
@@ -48,7 +48,7 @@ class Edits:
         self.editor: NetworkEditor | None = None
         self._roles: dict[QgsVectorLayer, str] = {}
         self._captured = ScenarioEdits(self.fields_of, self._is_idle, self._keep_typed, self._back)
-        self._new = NewFeatures(self._follow_undo)
+        self._new = NewFeatures(lambda: settings.scenarios, self._follow_undo)
         self._connections = Connections()
         self._edited: list[QgsVectorLayer] = []
         self._history: list[tuple[Scenarios, str, bool]] = []
@@ -115,6 +115,12 @@ class Edits:
                     feature[change.field] = change.value or None
                     own = {k: v for k, v in own.items() if fields.column(k) != change.field}
             values = {field: fields.read(feature, field) for field in fields.specs}
+            if fields.is_nominal():
+                size = own.get("nominal_mm") or values["diam_mm"]
+                own |= {
+                    "nominal_mm": size,
+                    "diam_mm": own.get("nominal_mm") or own.get("diam_mm") or size,
+                }
             rows.append(values | {"id": name, "kind": fields.kind_of(feature)} | own)
         return rows
 
@@ -154,12 +160,17 @@ class Edits:
                     raise refusal(
                         "unread", _("It has no id yet."), _("Press Run first."), layer.name()
                     )
-                changes += [Change(fields.name, name, f, as_text(v)) for f, v in values.items()]
-        # A run drops the nominal size of a pipe whose diameter changes.
-        is_implied = "diam_mm" in values and not values.get("nominal_mm")
-        return [
-            c for c in changes if not (is_implied and c.field == "nominal_mm") or c.key in known
-        ]
+                own = dict(values)
+                if _is_plain_size(values) and fields.is_nominal():
+                    own |= {"nominal_mm": values["diam_mm"], "diam_mm": None}
+                # A run works out the other of the two sizes.
+                changes += [
+                    Change(fields.name, name, field, as_text(value))
+                    for field, value in own.items()
+                    if not (_is_plain_size(values) and value is None)
+                    or (fields.name, name, field) in known
+                ]
+        return changes
 
     def set_values(self, picked: Picked, values: Mapping[str, Any]) -> None:
         """Give fields of some features a value. Raises `DataError`, having changed nothing."""
@@ -179,7 +190,8 @@ class Edits:
             )
 
     def _expect(self, fields: LayerFields, keys: Iterable[int], values: Mapping[str, Any]) -> None:
-        if values.get("diam_mm") and not fields.is_own:
+        is_as_typed = fields.is_nominal() and _is_plain_size(values)
+        if values.get("diam_mm") and not fields.is_own and not is_as_typed:
             names = (fields.id_of(fields.layer.getFeature(key)) for key in keys)
             self._set_diameters |= dict.fromkeys(filter(None, names), values["diam_mm"])
 
@@ -239,12 +251,8 @@ class Edits:
             scenarios = tree.without_feature(scenarios, *feature)
         for whole, part in drawn.cuts:
             first, second = (self._id_of(pipes.layer, key)[1] for key in (whole, part))
-            share = self._share(pipes, whole, part)
-            cut = partial(tree.with_twin, link=first, twin=second, share=share)
-            self._new.add(
-                pipes.layer, part, partial(tree.without_twin, link=first, twin=second), cut
-            )
-            scenarios = cut(scenarios)
+            scenarios = tree.with_twin(scenarios, first, second, self._share(pipes, whole, part))
+            self._new.add(pipes.layer, part, partial(tree.without_twin, link=first, twin=second))
         if name:
             if self._settings.raster is None and level_cuts(self.editor, self.fields_of, drawn):
                 self._tell(
@@ -257,14 +265,14 @@ class Edits:
                 self.fields_of(layer).write([key], {"active": 0})
                 frame, its_id = ids[layer, key]
                 gone = partial(tree.without_feature, layer=frame, name=its_id)
-                self._new.add(layer, key, gone, dict)
+                self._new.add(layer, key, gone)
             changes = [Change(*ids[pair], "active", "1") for pair in drawn.features]
             changes += [Change(*self._id_of(pipes.layer, k), "active", "0") for k in drawn.replaced]
             scenarios = tree.with_changes(scenarios, name, changes)
         self.set_scenarios(scenarios, drew=True)
 
-    def _follow_undo(self, step: Step) -> None:
-        if (scenarios := step(self._settings.scenarios)) != self._settings.scenarios:
+    def _follow_undo(self, scenarios: Scenarios) -> None:
+        if scenarios != self._settings.scenarios:
             try:
                 self._settings.keep_scenarios(scenarios)
             except DataError as error:
@@ -307,13 +315,19 @@ class Edits:
                 break
 
     def _back(self) -> None:
-        if self._history and self._history[-1][1] == self._settings.scenario:
+        self.undo_stacks.follow()
+        if self._history and self._history[-1][1:] == (self._settings.scenario, True):
             try:
                 self.undo()
             except DataError as error:
                 self._tell(str(error))
         else:
-            self._tell(_("The last edit is one of the base network. Choose that, to undo it."))
+            self._tell(_("Nothing was undone. In a scenario, use the panel’s Undo."))
+
+
+def _is_plain_size(values: Mapping[str, Any]) -> bool:
+    """Whether a diameter is typed, and not taken from the catalogue."""
+    return bool(values.get("diam_mm")) and not values.get("nominal_mm")
 
 
 def _typed(change: Change, fields: LayerFields) -> Any:

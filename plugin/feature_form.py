@@ -8,7 +8,7 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
 from ..core.i18n import N_, _, format_number
-from ..core.io.assemble.pipe_catalogue import read_catalogue
+from ..core.io.assemble.pipe_catalogue import USUAL_PN, read_catalogue
 from ..core.io.recognise.vocabulary import material_in
 from ..core.io.table import ReadOptions
 from ..core.network import schema
@@ -52,6 +52,14 @@ _TABLES = {"pattern": "patterns", "curve": "curves", "vol_curve": "curves"}
 _SEVERAL, _NEW = "\0several", "\0new"
 _MOST_READ = 500
 """Seguia's choice: beyond this many features, their values are not compared, and may differ."""
+
+
+def _is_of(make: Mapping[str, Any], listed: Mapping[str, Any]) -> bool:
+    """Whether a pipe is of a size in the catalogue: by its inner diameter, if that is known."""
+    if make.get("diam_mm"):
+        return listed["diam_mm"] == make["diam_mm"] and make.get("pn") in (None, listed["pn"])
+    is_of_class = listed["pn"] in (None, make.get("pn") or USUAL_PN)
+    return is_of_class and listed["nominal_mm"] == make.get("nominal_mm")
 
 
 class MakeBox(QWidget):
@@ -102,11 +110,7 @@ class MakeBox(QWidget):
                 entries.append(
                     (text.format(size=one["nominal_mm"], pn=one["pn"], inner=one["diam_mm"]), at)
                 )
-                if (
-                    make.get("material")
-                    and one["diam_mm"] == size
-                    and make.get("pn") in (None, one["pn"])
-                ):
+                if make.get("material") and _is_of(make, one):
                     chosen = at
         other = _("Choose a size…")
         if isinstance(size, float) and chosen is None:
@@ -181,8 +185,14 @@ class FeatureForm(QWidget):
             values = {usual.get(field) if one[field] is None else one[field] for one in rows}
             common[field] = values.pop() if len(values) == 1 and count == len(rows) else _SEVERAL
         self.title.setText(self._heading(common, count))
+        is_nominal = all(edits.fields_of(layer).is_nominal() for layer in picked)
+        if "diam_mm" in self._labels:
+            self._labels["diam_mm"].setText(
+                _(self._specs["nominal_mm" if is_nominal else "diam_mm"].label)
+            )
         if self.make is not None:
-            self.make.show_make({k: v for k, v in common.items() if v != _SEVERAL})
+            make = {k: v for k, v in common.items() if v != _SEVERAL}
+            self.make.show_make(make | {"diam_mm": None} if is_nominal else make)
         for field, widget in self.widgets.items():
             self._show(field, widget, common[field])
         if "setting" in self._labels:

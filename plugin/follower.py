@@ -10,6 +10,7 @@ from ..core.i18n import _
 from ..core.io.assemble.parts import KINDS
 from ..core.styles.layers import of_scenario, plain_style
 from ..core.styles.qml import literal
+from ..layers.finding import REPLACED_PROPERTY
 from ..layers.home import project_folder, spare_folder
 from ..layers.labels import top_rule
 from ..layers.signals import Connections
@@ -182,6 +183,7 @@ class Follower(QObject):
         group = self._new_group(of_scenario(tool, scenario), is_on_top=True)
         for source, name in found.items():
             layer = self._load(source, " — ".join(dict.fromkeys([name, tool])), group)
+            layer.setCustomProperty(REPLACED_PROPERTY, 1)  # so that it is not taken for an input
             if made.tool == "compare_scenarios":
                 self._split_by_scenario(layer, group)
         return group

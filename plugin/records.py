@@ -6,13 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject
+from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..core.i18n import _
 from ..core.io.formats.fingerprint import digest_of
 from ..core.io.staging import staged
 from ..core.network.study import Study
-from ..core.report.marks import COMPARISON, RESTS_ON, Mark, changes, earlier_steps, out_of_date
+from ..core.report.marks import (
+    COMPARISON,
+    EDITED,
+    RESTS_ON,
+    Mark,
+    changes,
+    earlier_steps,
+    out_of_date,
+)
 from ..core.report.page import kept_note, page
 from ..layers.styling import mark_stale
 from ..tools.shared.criteria import STORED
@@ -84,7 +92,9 @@ class Records:
         found: dict[str, Mark | None] = {tool: run.get("mark") for tool, run in self.runs.items()}
         shown, notes = self._settings.scenario, self._settings.store.study.notes
         found |= {_key(t, s): mark for _group, (t, s, mark) in self._groups() if s == shown}
-        return found | {tool: {**note.mark, RESTS_ON: []} for tool, note in notes.items()}
+        return found | {
+            tool: {**note.mark, RESTS_ON: [], EDITED: []} for tool, note in notes.items()
+        }
 
     def judge(self, outcome: Outcome | None) -> None:
         """Take a run's verdicts. Without one, the marks that rest on a network are in doubt."""
@@ -137,6 +147,27 @@ class Records:
         for node in self.covering(results):
             node.parent().setItemVisibilityChecked(False)
 
+    def inputs(self) -> list[QgsVectorLayer]:
+        """The layers that the tools were given."""
+        given = (value for run in self.runs.values() for value in run.get("given", {}).values())
+        layers = map(self._project.mapLayer, {one for one in given if isinstance(one, str)})
+        return [one for one in layers if isinstance(one, QgsVectorLayer)]
+
+    def note_edit(self, layer: QgsVectorLayer) -> bool:
+        """Mark the tools that were given a layer which is now edited. Whether any is new."""
+        runs = {
+            tool: run | {EDITED: [layer.name()]}
+            for tool, run in self.runs.items()
+            if layer.id() in run.get("given", {}).values() and not run.get(EDITED)
+        }
+        if runs:
+            self._settings.put({"runs": self.runs | runs})
+            self._show()
+        return bool(runs)
+
+    def _edited(self, tool: str) -> list[str]:
+        return list(self.runs.get(tool, {}).get(EDITED, ()))
+
     def _stamp(self, key: str, mark: Mark) -> None:
         self._judged[key] = []
         if key in (runs := self.runs):
@@ -150,7 +181,7 @@ class Records:
         """Whether the network takes its demand from a forecast that is out of date."""
         gave = self.runs.get(_FORECAST, {}).get("gave", {})
         is_taken = any(self._settings.get(key) == value for key, value in gave.items())
-        return is_taken and bool(self._judged.get(_FORECAST))
+        return is_taken and bool(self._judged.get(_FORECAST) or self._edited(_FORECAST))
 
     def _rests_on(self, tool: str) -> list[str]:
         """The tools whose results this one took, and which have others now or are out of date."""
@@ -171,8 +202,9 @@ class Records:
         def told(study: Study) -> Study:
             notes = dict(study.notes)
             for tool, note in study.notes.items():
-                if (steps := self._rests_on(tool)) != note.mark.get(RESTS_ON, []):
-                    notes[tool] = replace(note, mark={**note.mark, RESTS_ON: steps})
+                parts = {RESTS_ON: self._rests_on(tool), EDITED: self._edited(tool)}
+                if any(note.mark.get(part, []) != found for part, found in parts.items()):
+                    notes[tool] = replace(note, mark={**note.mark, **parts})
             return replace(study, notes=notes)
 
         self._settings.store.change(told)
@@ -183,6 +215,7 @@ class Records:
         if run is None and tool not in self._settings.store.study.notes:
             return None
         changed = [*self._judged.get(tool, ()), *earlier_steps(self._rests_on(tool))]
+        changed = changed or self._edited(tool)
         if run and tool == "report" and run.get("notes") != self._notes_digest():
             changed.append(_("the notes"))
         return changed
@@ -191,7 +224,9 @@ class Records:
         self._tell_the_study()
         for group, (tool, scenario, _mark) in self._groups():
             if (changed := self._judged.get(_key(tool, scenario))) is not None:
-                _mark_group(group, is_stale=bool(changed or self._rests_on(tool)))
+                _mark_group(
+                    group, is_stale=bool(changed or self._rests_on(tool) or self._edited(tool))
+                )
         for tool, run in self.runs.items():
             if run.get("note_says") not in (None, self.changed_since(tool)):
                 self.write_note(tool)

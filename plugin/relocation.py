@@ -78,7 +78,8 @@ def _take_results(project: QgsProject, old: Path, new: Path, *, moves: bool) -> 
 
 def take_along(project: QgsProject, settings: Settings, *, was_saved: bool) -> None:
     """Move the files that were made for an unsaved project to its folder. A project that is saved
-    under another name gets a copy of the study, unless that is the network's own file."""
+    under another name gets a copy of the study, unless that is the network's own file; and of the
+    network that a tool made."""
     folder, store = project_folder(project), settings.store
     if folder is None or (folder == spare_folder() and not was_saved):
         return
@@ -98,6 +99,9 @@ def take_along(project: QgsProject, settings: Settings, *, was_saved: bool) -> N
         store.path = new
         if not was_saved:
             _remove(study)
+    made = settings.network_file if was_saved and settings.own.get("previous") else None
+    if made and made != store.path:
+        _copy(project, made, beside(project, made.stem.rpartition("_")[2], ".gpkg"))
     settings.read()
     if results and results != store.results_folder():
         _take_results(project, results, store.results_folder(), moves=not was_saved)

@@ -57,6 +57,7 @@ class ScenarioEdits:
             add(layer.featureAdded, partial(self._mark, layer, "is_added"))
             add(layer.undoStack().indexChanged, self._soon)
             add(layer.beforeCommitChanges, self._take)
+            add(layer.afterRollBack, self.accept)
 
     def accept(self) -> None:
         """Let the layers stay as they now are."""

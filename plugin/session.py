@@ -30,7 +30,7 @@ from .runner import Outcome, Runner
 from .settings import OF_READING, ROLES, Settings
 from .shelf import other_study, shelve
 from .view import THEME_KEYS, View
-from .watcher import Watcher
+from .watcher import InputWatcher, Watcher
 
 _OF_NO_RUN = {"shutoffs", "prices", "measurements", "make", "previous"}
 _STEP_OF = dict.fromkeys((*KINDS, *OF_READING, "raster", "pipe_catalogue"), "data")
@@ -64,6 +64,7 @@ class Session(QObject):
         self.unsettled: set[str] = set()
         """The steps whose inputs have changed since the last run."""
         self._watcher, self._connections = Watcher(self._layer_edited), Connections()
+        self._inputs = InputWatcher(self._input_edited)
         self._saved_as, self._shown, self._is_saving = "", "", False
         self._removal = QTimer(self)
         self._removal.setSingleShot(True)
@@ -313,6 +314,12 @@ class Session(QObject):
         self._changed({_STEP_OF.get(role, "analysis")}, None if self.settings.scenario else edit)
         self.edited.emit()
 
+    def _input_edited(self, layer: QgsVectorLayer) -> None:
+        with self.telling():
+            if self.records.note_edit(layer):
+                self.view.doubt_demand(is_doubted=self.records.is_demand_stale)
+                self.state_changed.emit()
+
     def _layers_changed(self, *_arguments: object) -> None:
         self.settings.find(of_network=self.result is None and not self.runner.is_busy)
         if self._watcher.layers != self._wanted():
@@ -348,6 +355,9 @@ class Session(QObject):
         layers = self._wanted() if layers is None else layers
         self._shown = self.settings.scenario
         self._watcher.watch(layers)
+        self._inputs.watch(
+            one for one in self.records.inputs() if layers and one not in layers.values()
+        )
         self.edits.watch({role: layer for role, layer in layers.items() if role in ROLES})
 
     def _saving(self, *_arguments: object) -> None:
@@ -361,6 +371,9 @@ class Session(QObject):
                         self.runner.forget_edits()
                 if self.project.fileName() != self._saved_as:
                     take_along(self.project, self.settings, was_saved=bool(self._saved_as))
+                    if self._saved_as and home and home == self.settings.store.path:
+                        text = _("Both projects now use {path}: keep it where it is.")
+                        self.told.emit(text.format(path=home), True)
                     self._saved_as = self.project.fileName()
                     self.view.show_surface()
                 if self.settings.own:

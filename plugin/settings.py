@@ -16,7 +16,7 @@ from ..core.network import scenarios as tree
 from ..core.network.scenarios import Change, Scenarios
 from ..core.network.study import DEMAND, NO_SCENARIOS, SETTINGS, LayerLink, Study, Value
 from ..core.problems import DataError, Log
-from ..layers.finding import find_ground, find_layers, find_prices
+from ..layers.finding import REPLACED_PROPERTY, find_ground, find_layers, find_prices
 from ..layers.given import QgisLayer
 from ..layers.sources import TABLES_PROPERTY, file_of, source_of
 from ..tools.kit.checks import meanings_in
@@ -144,8 +144,12 @@ class Settings:
         """Choose the layers whose role is evident, where the user has chosen nothing."""
         own, chosen = self.own, {role: self.layer(role) for role in ROLES}
         if of_network:
-            open_roles = [role for role in ROLES if not chosen[role] and own.get(role) != ""]
-            found = find_layers(self._project, open_roles, filter(None, chosen.values()))
+            # A layer whose file is missing keeps its role: another must not be run in its place.
+            named = {role: self._project.mapLayer(own.get(role) or "") for role in ROLES}
+            open_roles = [role for role in ROLES if named[role] is None and own.get(role) != ""]
+            layers = self._project.mapLayers().values()
+            aside = [one for one in layers if one.customProperty(REPLACED_PROPERTY)]
+            found = find_layers(self._project, open_roles, [*filter(None, chosen.values()), *aside])
             own |= {role: layer.id() for role, layer in found.items()}
         for role, is_open, find in (
             ("raster", of_network and not self.raster, find_ground),

@@ -1,6 +1,6 @@
 """Follows the edits of the layers that a run reads, and of the small tables that are open."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -42,3 +42,23 @@ class Watcher:
 
     def _other(self, role: str, *_arguments: object) -> None:
         self._changed(role, None)
+
+
+class InputWatcher:
+    """Tells `changed` of each edit of the other layers that tools were given."""
+
+    def __init__(self, changed: Callable[[QgsVectorLayer], None]) -> None:
+        self._changed, self._connections = changed, Connections()
+
+    def watch(self, layers: Iterable[QgsVectorLayer]) -> None:
+        """Follow these layers, and no others."""
+        self._connections.clear()
+        for layer in layers:
+            for signal in (
+                layer.attributeValueChanged,
+                layer.geometryChanged,
+                layer.featureAdded,
+                layer.featureDeleted,
+                layer.subsetStringChanged,
+            ):
+                self._connections.add(signal, lambda *_what, one=layer: self._changed(one))

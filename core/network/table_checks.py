@@ -9,7 +9,7 @@ import pandas as pd
 from ..advice import with_flag
 from ..columns import Array, numbers, positions, texts
 from ..i18n import _
-from ..problems import Log
+from ..problems import Log, listed
 from . import schema
 from .mentions import OPTION_REFERENCES, REFERENCES, frames, mentions
 from .model import Network, is_kind
@@ -85,6 +85,9 @@ def _check_mentions(network: Network, report: _Reporter, log: Log) -> None:
             unknown = names != ""
             unknown[unknown] = positions(known, names[unknown]) < 0
             cure = with_flag(_("Correct it, or give the file of patterns and curves."), "--tables")
+            if target in ("patterns", "curves") and len(known):
+                choices = listed(list(dict.fromkeys(known)))
+                cure += " " + _("Use one of: {choices}.").format(choices=choices)
             if frame in ("controls", "rules"):
                 cure = _("Correct or delete that control or rule.")
             report(frame, unknown, field, text, cure)

@@ -53,6 +53,8 @@ _PARTS = {
 }
 RESTS_ON = "rests_on"
 """The part of a mark in which the panel lists the tools that fed it, once their results change."""
+EDITED = "edited"
+"""Likewise, the layers that it was given and that were edited since, perhaps with no saving."""
 COMPARISON = "compare_scenarios"
 """The tool whose note rests on the base network and on every scenario."""
 
@@ -185,7 +187,7 @@ def changes(
         now = file_digest(source, role)
         if now is not None and now != digest:
             found.append(split_source(source)[0].name)
-    return found + earlier_steps(mark.get(RESTS_ON, []))
+    return found + earlier_steps(mark.get(RESTS_ON, [])) or list(mark.get(EDITED, ()))
 
 
 def earlier_steps(tools: list[str]) -> list[str]:

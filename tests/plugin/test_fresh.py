@@ -316,3 +316,39 @@ def test_what_rests_on_a_stale_step_is_stale_in_the_panel_and_in_the_report(
     assert stale(desk.use("report")["OUTPUT"]) == ["Size a gravity main"]
     desk.use("size_gravity_main")
     assert stale(desk.use("report")["OUTPUT"]) == []
+
+
+def test_an_unsaved_edit_of_the_census_marks_the_forecast_and_what_rests_on_it(own_layers, desk):
+    desk.click("run")
+    desk.use("water_needs", YEAR=2014, HORIZONS="2043", GROWTH="2")
+    own_layers["zones"].startEditing()
+    own_layers["zones"].deleteFeature(0)
+    assert states(desk)[1:3] == ["stale"] * 2
+    desk.click("run")
+    assert states(desk)[1:3] == ["stale"] * 2
+    assert stale(desk.use("report")["OUTPUT"]) == ["Water demand"]
+    desk.use("water_needs")
+    assert states(desk)[1:3] == ["done"] * 2
+    own_layers["zones"].rollBack()
+    assert states(desk)[1:3] == ["stale"] * 2
+
+
+def test_save_as_copies_a_network_that_a_tool_made_and_a_missing_one_is_not_replaced(
+    own_layers, desk, tmp_path
+):
+    desk.click("run")
+    desk.use("build_network")
+    before = desk.dock.summary.text()
+    for name in ("first", "second"):
+        (tmp_path / name).mkdir()
+        desk.project.write(str(tmp_path / name / "town.qgz"))
+    shutil.rmtree(tmp_path / "first")
+    assert desk.project.read(str(tmp_path / "second" / "town.qgz"))
+    desk.settle()
+    made = Path(desk.layer("pipes").source().partition("|")[0])
+    assert (made.parent.name, desk.dock.summary.text()) == ("second", before)
+    desk.project.clear()
+    made.unlink()
+    desk.project.read(str(tmp_path / "second" / "town.qgz"))
+    desk.settle()
+    assert (desk.layer("pipes"), desk.dock.session.result) == (None, None)

@@ -3,12 +3,13 @@
 import pytest
 from pytest import approx
 from qgis.core import QgsGeometry
+from qgis.PyQt.QtWidgets import QLabel
 
 from seguia.plugin.scenario_bar import NameDialog
 from seguia.plugin.series_editor import SeriesEditor
 
 from support import hazen_williams_m
-from support.in_qgis import column
+from support.in_qgis import column, memory_layer
 from support.study_town import sql
 
 pytestmark = pytest.mark.slow
@@ -161,7 +162,7 @@ def test_the_later_of_two_changes_to_one_value_wins_whichever_way_it_was_made(st
         assert street.dock.edit.forms["junction"].widgets["demand_ls"].text() == str(5 * flow)
 
 
-def test_qgis_s_undo_takes_back_the_scenarios_change_and_never_the_bases(street):
+def test_qgis_s_undo_never_takes_back_an_edit_of_the_base_network(street):
     street.select("pipes")
     street.type("pipe", "diam_mm", "120")
     name_it(street, "new", "s")
@@ -169,9 +170,55 @@ def test_qgis_s_undo_takes_back_the_scenarios_change_and_never_the_bases(street)
     for _press in range(2):
         street.layer("pipes").undoStack().undo()
         street.settle()
-        assert (stored(street), loss(street)) == ([], expected(10, 120))
-    assert "one of the base network" in street.window.bar.currentItem().text()
-    assert street.dock.session.settings.scenario == "s"
+        assert "Nothing was undone" in street.window.bar.currentItem().text()
+    assert loss(street) == expected(10, 150)
+    switch(street, "")
+    assert loss(street) == expected(10, 120)
+
+
+@pytest.mark.parametrize("way", ["undo", "panel", "rollback"])
+def test_planned_works_that_are_taken_back_leave_the_other_changes(pumped, way):
+    name_it(pumped, "new", "s")
+    pumped.select("pipes", "A-B")
+    pumped.type("pipe", "diam_mm", "80")
+    layers, before = [pumped.layer("nodes"), pumped.layer("pipes")], stored(pumped)
+    pumped.click("valve")
+    pumped.click_map(600, 0)
+    if way == "rollback":
+        pumped.type("valve", "setting", "12")
+        planned = sorted(stored(pumped))
+        layers[1].undoStack().undo()  # which is refused
+        pumped.settle()
+        assert sorted(stored(pumped)) == planned
+        for layer in layers:
+            layer.rollBack(False)
+    else:
+        pumped.click("undo") if way == "panel" else layers[1].undoStack().undo()
+    pumped.settle()
+    assert ([one.featureCount() for one in layers], stored(pumped)) == ([4, 3], before)
+
+
+@pytest.mark.parametrize("scenario", ["", "s"])
+def test_a_size_typed_for_a_column_of_nominal_sizes_is_nominal_in_a_scenario_too(street, scenario):
+    line = "LineString (500000 4000000, 501000 4000000)"
+    fields = "nom:string dn:int c:int materiau:string"
+    pipes = memory_layer("tuyaux", "LineString", fields, (line, "a", 110, 130, "PEHD"))
+    street.project.addMapLayer(pipes)
+    street.dock.session.update({"pipes": pipes.id()})
+    assert loss(street) == expected(10, 96.8)
+    if scenario:
+        name_it(street, "new", scenario)
+    street.select("pipes")
+    form = street.dock.edit.forms["pipe"]
+    assert form.make.size.currentText() == "DN 110 PN 10, 96.8 mm inside"
+    assert "Nominal diameter (mm)" in [one.text() for one in form.findChildren(QLabel)]
+    street.choose(form.make.size, form.make.size.findText("DN 125 PN 10, 110.2 mm inside"))
+    street.type("pipe", "roughness", "130")
+    assert (form.widgets["diam_mm"].text(), loss(street)) == ("125", expected(10, 110.2))
+    street.select("pipes")
+    street.type("pipe", "diam_mm", "160")
+    assert (form.widgets["diam_mm"].text(), loss(street)) == ("160", expected(10, 141))
+    assert column(pipes, "materiau", "nom") == {"a": "PEHD"}
 
 
 def test_no_scenario_takes_the_name_or_the_column_of_the_base_network(street):
