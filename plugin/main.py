@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication, QgsPathResolver, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsPathResolver, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu, QTextBrowser
@@ -16,9 +16,7 @@ from qgis.PyQt.QtWidgets import QAction, QMenu, QTextBrowser
 from ..core.dependencies import library_advice
 from ..core.hydraulics.library import engine_advice
 from ..core.i18n import _
-from ..layers.labels import label_once
 from ..layers.signals import Connections
-from ..layers.styling import restore_clock
 from ..processing.algorithm import ICON
 from ..processing.provider import Provider
 from ..tools.kit.declaration import GROUPS
@@ -37,6 +35,18 @@ def _without_lost_surface(path: str) -> str:
     """The first release kept the pressure surface in a temporary folder. A blank one stands in
     for it, so that the project opens with no missing layer, until the panel draws it again."""
     return str(_DOCS.parent / "layers" / "blank.vrt") if _LOST_SURFACE.search(path) else path
+
+
+def _restore_clock(layer: QgsMapLayer) -> None:
+    from ..layers.styling import restore_clock  # not when QGIS starts
+
+    restore_clock(layer)
+
+
+def _label_once() -> None:
+    from ..layers.labels import label_once
+
+    label_once(QgsProject.instance())
 
 
 class Plugin:
@@ -94,10 +104,10 @@ class Plugin:
             QgsApplication.getThemeIcon("/mActionHelpContents.svg"),
             self._show_tutorial,
         )
-        self._connections.add(QgsProject.instance().layerWasAdded, restore_clock)
+        self._connections.add(QgsProject.instance().layerWasAdded, _restore_clock)
         self._connections.add(QgsProject.instance().readProject, self._project_read)
         root = QgsProject.instance().layerTreeRoot()
-        self._connections.add(self._labelling.timeout, lambda: label_once(QgsProject.instance()))
+        self._connections.add(self._labelling.timeout, _label_once)
         for signal in (root.visibilityChanged, root.layerOrderChanged):
             self._connections.add(signal, lambda *_changed: self._labelling.start(0))
         self._resolver = QgsPathResolver.setPathPreprocessor(_without_lost_surface)

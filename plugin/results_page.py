@@ -67,6 +67,7 @@ class ResultsPage(QWidget):
         self._split.addWidget(self._text)
         self._split.addWidget(self.findings)
         self._split.setChildrenCollapsible(False)
+        self._split.setStretchFactor(1, 1)
         for part in (self._text, self.findings):
             part.setMinimumHeight(2 * self.fontMetrics().height())
         column(self._split, self.buttons["assume"], self._of_map, inside=self)
@@ -126,6 +127,11 @@ class ResultsPage(QWidget):
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
+        self._share_room()
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self.layout().activate()
         self._share_room()
 
     def show_settings(self) -> None:

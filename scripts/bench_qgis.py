@@ -97,6 +97,7 @@ def live_edit(edits: int) -> tuple[float, float]:
         for role in ("nodes", "pipes", "zones")
     }
     project.addMapLayers(list(layers.values()))
+    project.setFileName(str(Path("town.qgz").resolve()))  # the study goes beside it
     session, pipes = Session(project, lambda _layer: 1.0), layers["pipes"]
     session.update({role: layer.id() for role, layer in layers.items()})
     session.runner.finished.connect(loop.quit)

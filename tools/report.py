@@ -61,6 +61,7 @@ def _of_network(run: Run) -> tuple[Findings, list[Note]]:
     from ..core.hydraulics.analysis import analysed_at_peak
     from ..core.progress import part
     from ..core.report.findings import Findings
+    from ..core.report.note import Text
     from ..core.report.notes.network import network_chapters
     from ..core.report.notes.review import ending_with, review_chapter, review_lines
     from ..core.report.summary import summary_of
@@ -75,6 +76,9 @@ def _of_network(run: Run) -> tuple[Findings, list[Note]]:
     findings = ending_with(Findings(summary_of(result), {}, list), found)
     given = run.assumptions(["title", *findings.unused])
     opening, tables = network_chapters(result, given, earlier, review_lines(found)[0])
+    if any(one.code == "stale-note" for one in earlier):
+        text = _("Some chapters no longer hold, and these figures may rest on them.")
+        opening[0] = replace(opening[0], blocks=[Text(text, "alert"), *opening[0].blocks])
     closing = review_chapter(found, [one for one in run.log if one not in earlier])
     return findings, [*opening, *chapters, *tables, closing]
 

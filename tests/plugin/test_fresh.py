@@ -326,7 +326,8 @@ def test_an_unsaved_edit_of_the_census_marks_the_forecast_and_what_rests_on_it(o
     assert states(desk)[1:3] == ["stale"] * 2
     desk.click("run")
     assert states(desk)[1:3] == ["stale"] * 2
-    assert stale(desk.use("report")["OUTPUT"]) == ["Water demand"]
+    assert stale(report := desk.use("report")["OUTPUT"]) == ["Water demand"]
+    assert "no longer hold" in Path(report).read_text("utf-8").partition("Total demand")[0]
     desk.use("water_needs")
     assert states(desk)[1:3] == ["done"] * 2
     own_layers["zones"].rollBack()
