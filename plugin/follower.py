@@ -108,11 +108,6 @@ class Follower(QObject):
     def _follow(self, made: Made, nodes: QgsVectorLayer, links: QgsVectorLayer) -> None:
         session, path = self._session, file_of(nodes)[0]
         chosen = {"nodes": nodes.id(), "pipes": links.id()}
-        put_aside(
-            self._project,
-            [one for role in KINDS if (one := session.layer(role)) not in (nodes, links)],
-            is_aside=True,
-        )
         if made.tool in STARTS or not made.is_guided:
             is_study = (
                 path is not None
@@ -121,6 +116,7 @@ class Follower(QObject):
             )
             session.start_afresh(chosen, path if is_study else None)
         else:
+            put_aside(self._project, map(session.layer, KINDS), is_aside=True)
             own = session.settings.own
             previous = {key: own[key] for key in _OF_ONE_NETWORK if key in own}
             theme = {"link_theme": "diameter"} if made.tool == "size_pipes" else {}
@@ -170,7 +166,7 @@ class Follower(QObject):
             for name, (title, count) in made.layers.items()
             if count and name in made.results
         }
-        scenario = "" if made.tool == "compare_scenarios" else self._session.settings.scenario
+        scenario = self._session.settings.scenario_of(made.tool)
         if with_network:
             titles = {"nodes": _("Pressure (m)"), "links": _("Links")}
             found |= {

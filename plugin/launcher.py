@@ -175,13 +175,13 @@ class _Plan:
                 elif not one.is_output and one.key in given:
                     values[one.name] = _as_given(one, given[one.key])
             values["STUDY"] = str(settings.store.file())
-            values["SCENARIO"] = "" if tool.id == "compare_scenarios" else settings.scenario
+            values["SCENARIO"] = settings.scenario_of(tool.id)
         return values
 
     def preface(self) -> str:
         """What the study gives, for the dialog's help."""
         settings, lines = self._settings, []
-        if settings.scenario and self._is_of_study and self._tool.id != "compare_scenarios":
+        if self._is_of_study and settings.scenario_of(self._tool.id):
             lines.append(_("Scenario: {name}.").format(name=settings.scenario))
         for one in self._tool.inputs:
             value = settings.stated(one.key) if one.stored and one.name in self.hidden else None

@@ -61,11 +61,12 @@ class Records:
 
     def keep(self, tool: str, run: Mapping[str, Any], group: QgsLayerTreeGroup | None) -> None:
         """Record a run. One without a note gets the mark of the analysis that follows it."""
-        note = self._settings.store.study.notes.get(tool)
-        scenario = "" if tool == COMPARISON else self._settings.scenario
+        note, scenario = (
+            self._settings.store.study.notes.get(tool),
+            self._settings.scenario_of(tool),
+        )
         mark = dict(note.mark) if note else None
         self._settings.put({"runs": self.runs | {tool: {**run, "notes": self._notes_digest()}}})
-        self._judged.pop(tool, None)
         for earlier, (of, made_in, _mark) in self._groups():
             if (of, made_in) == (tool, scenario):
                 self._project.removeMapLayers(earlier.findLayerIds())

@@ -16,6 +16,7 @@ from ..core.network import scenarios as tree
 from ..core.network.scenarios import Change, Scenarios
 from ..core.network.study import DEMAND, NO_SCENARIOS, SETTINGS, LayerLink, Study, Value
 from ..core.problems import DataError, Log
+from ..core.report.marks import COMPARISON
 from ..layers.finding import REPLACED_PROPERTY, find_ground, find_layers, find_prices
 from ..layers.given import QgisLayer
 from ..layers.sources import TABLES_PROPERTY, file_of, source_of
@@ -103,6 +104,10 @@ class Settings:
         """The one that is shown; empty for the base network."""
         name = str(self.own.get("scenario") or "")
         return name if name in self.scenarios else ""
+
+    def scenario_of(self, tool: str) -> str:
+        """The one that a tool runs in. The comparison starts from the base network."""
+        return "" if tool == COMPARISON else self.scenario
 
     def changes(self, name: str | None = None) -> list[Change]:
         """All that a scenario changes, by default the one shown. A run tells of a circle."""

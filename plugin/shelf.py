@@ -14,7 +14,7 @@ from ..layers.sources import file_of
 from .settings import ROLES, Settings
 
 _OF_PROJECT = ("live", "spare", "shelf")
-Study = tuple[dict[str, Any], Path | None]
+Shelved = tuple[dict[str, Any], Path | None]
 """What the project holds of a study, and its file."""
 
 
@@ -45,7 +45,7 @@ def shelve(project: QgsProject, settings: Settings, changes: Mapping[str, Any]) 
     settings.own |= dict.fromkeys(ROLES, "")
 
 
-def _from_shelf(project: QgsProject, kept: dict[str, Any]) -> Study:
+def _from_shelf(project: QgsProject, kept: dict[str, Any]) -> Shelved:
     own = dict.fromkeys(ROLES) | {key: value for key, value in kept.items() if key != "study"}
     if kept["study"] is None:
         return own, file_of(project.mapLayer(kept["pipes"]))[0]
@@ -56,7 +56,7 @@ def _from_shelf(project: QgsProject, kept: dict[str, Any]) -> Study:
 
 def other_study(
     project: QgsProject, settings: Settings, changes: Mapping[str, Any]
-) -> Study | None:
+) -> Shelved | None:
     """The study that goes with newly chosen nodes or pipes, if it is not the present one."""
     for kept in settings.own.get("shelf", ()):
         is_chosen = any(

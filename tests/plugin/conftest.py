@@ -218,20 +218,25 @@ def blank(desk, engine, tmp_path):
 
 
 @pytest.fixture
-def street(desk):
-    """10 L/s at A, 1,000 m from a source, in a user's own columns and units; run once."""
-    nodes = memory_layer(
+def street_nodes():
+    """A source, and a customer of 10 L/s that is 1,000 m away."""
+    return memory_layer(
         "nœuds",
         "Point",
         "nom:string type:string cote:double Q_m3h:double charge:double",
         ("Point (500000 4000000)", "R", "réservoir", None, None, 50.0),
         ("Point (501000 4000000)", "A", None, 10.0, 36.0, None),
     )
+
+
+@pytest.fixture
+def street(desk, street_nodes):
+    """10 L/s at A, 1,000 m from a source, in a user's own columns and units; run once."""
     line = "LineString (500000 4000000, 501000 4000000)"
     pipes = memory_layer(
         "conduites", "LineString", "nom:string diam:int c:int", (line, "a", 100, 130)
     )
-    desk.project.addMapLayers([nodes, pipes])
+    desk.project.addMapLayers([street_nodes, pipes])
     desk.click("run")
     return desk
 

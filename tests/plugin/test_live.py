@@ -23,15 +23,8 @@ def opened_projects(monkeypatch):
 
 
 @pytest.fixture
-def live(desk):
+def live(desk, street_nodes):
     """A source, and a customer 1,000 m away on two equal pipes, in a user's own columns."""
-    nodes = memory_layer(
-        "nœuds",
-        "Point",
-        "nom:string type:string cote:double Q_m3h:double charge:double",
-        ("Point (500000 4000000)", "R", "réservoir", None, None, 50.0),
-        ("Point (501000 4000000)", "A", None, 10.0, 36.0, None),
-    )
     line = "LineString (500000 4000000, 501000 4000000)"
     pipes = memory_layer(
         "conduites",
@@ -39,13 +32,13 @@ def live(desk):
         "nom:string amont:string aval:string diam:int c:int statut:string",
         *((line, name, "R", "A", 100, 130, "ouvert") for name in "ab"),
     )
-    desk.project.addMapLayers([nodes, pipes])
+    desk.project.addMapLayers([street_nodes, pipes])
     desk.dock.live.click()
     desk.settle()
-    for layer in (nodes, pipes):
+    for layer in (street_nodes, pipes):
         layer.startEditing()
     yield desk
-    for layer in (nodes, pipes):
+    for layer in (street_nodes, pipes):
         layer.rollBack()
 
 
